@@ -1,0 +1,1 @@
+"""Internal helpers that every layer uses: errors, progress, provenance and safe output."""

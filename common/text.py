@@ -1,0 +1,30 @@
+"""Keeping users' text as text, and writing quantities for people."""
+
+import re
+
+# Control characters drive a terminal, and direction marks reorder what it shows.
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """`text` with control characters, other than tabs and newlines, spelled out."""
+    return _CONTROL.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def csv_text(text: str) -> str:
+    """`text` as a cell that a spreadsheet will not run as a formula."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
+
+
+def plot_text(text: str) -> str:
+    """`text` as a label that matplotlib will not read as mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def duration(seconds: float) -> str:
+    """A rough length of time, such as '3 min' or '12 days'."""
+    for unit, length in (("years", 31_557_600), ("days", 86_400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * length:
+            count = seconds / length
+            return f"{count:,.0f} {unit}" if count < 1e6 else f"{count:.0e} {unit}"
+    return f"{seconds:.0f} s"

@@ -1,0 +1,1 @@
+"""Theory turned into numbers."""

@@ -1,0 +1,1 @@
+"""How a consensus time scales with N."""

@@ -1,0 +1,1 @@
+"""Simulation engines. They take copy rates and know no approximation."""
