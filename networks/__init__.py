@@ -1,1 +1,8 @@
-"""Networks."""
+"""Networks: one sparse, labelled type, the readers that fill it, and a random-graph generator."""
+
+from .degrees import draw_degrees
+from .generator import configuration_model
+from .loading import load_network
+from .network import Network
+
+__all__ = ["Network", "configuration_model", "draw_degrees", "load_network"]

@@ -1,0 +1,173 @@
+"""From listed links to a Network. The rules for zeros, repeats and direction live only here."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse import coo_array, csr_array, tril, triu
+
+from ..common.arrays import Floats, Integers
+from ..common.errors import InputError
+from .limits import check_edges, check_nodes
+from .listing import Listing, counted
+from .network import Network, component_of_each
+
+# Two weights that differ by less than this were one number before rounding.
+_SAME_WEIGHT = 1e-9
+# Keeps every sum of weights finite.
+_MAX_TOTAL_WEIGHT = 1e300
+
+
+def assemble(listing: Listing, name: str, directed: bool | None) -> Network:
+    """The network that `listing` describes. `directed` is the user's word, if they gave one."""
+    check_nodes(len(listing.labels))
+    check_edges(len(listing.weights))
+    notes = list(listing.notes)
+    listing = _without_zeros(listing, notes)
+    if not len(listing.weights):
+        raise InputError("The network has no edges.")
+    with np.errstate(over="ignore"):
+        if listing.weights.sum() > _MAX_TOTAL_WEIGHT:
+            raise InputError(
+                f"The weights add up to more than the limit of {_MAX_TOTAL_WEIGHT:g}. "
+                "Only their ratios matter, so divide them all by one number."
+            )
+
+    declared = None if listing.one_way is None else bool(np.any(listing.one_way))
+    is_directed = bool(declared if directed is None else directed)
+    if is_directed:
+        notes.append(f"Read as directed, as {'asked' if directed else 'declared'}.")
+        weights = _arcs(listing, notes)
+    else:
+        if directed is False:
+            notes.append("Read as undirected, as asked.")
+        elif declared is False:
+            notes.append("Read as undirected, as declared.")
+        else:
+            notes.append("Read as undirected, since no direction is declared.")
+        weights = _edges(listing, notes, settled=directed is False or declared is False)
+
+    if loops := int(np.count_nonzero(weights.diagonal())):
+        notes.append(f"Kept {counted(loops, 'self-loop')}, counted in strength but not in degree.")
+    return Network(weights, listing.labels, is_directed, tuple(notes), name)
+
+
+def reversed_arcs(network: Network) -> Network:
+    """`network` with every arc turned round."""
+    if not network.directed:
+        note = "Reversing changed nothing, since the network is undirected."
+        return replace(network, notes=(*network.notes, note))
+    notes = (*network.notes, "Reversed every arc.")
+    return replace(network, weights=network.weights.T.tocsr(), notes=notes)
+
+
+def largest_component_of(network: Network) -> Network:
+    """The largest strongly connected part of `network`; of equals, the one listed first."""
+    count, component = component_of_each(network.weights, strong=True)
+    if count == 1:
+        return network
+    size_around = np.bincount(component)[component]
+    kept = np.flatnonzero(component == component[size_around.argmax()])
+    kind = "strongly connected components" if network.directed else "components"
+    if len(kept) == 1:
+        cure = " --undirected ignores the direction of the arcs." if network.directed else ""
+        raise InputError(f"Each of the {count:,} {kind} is a single node.{cure}")
+    note = f"Kept the largest of {count:,} {kind}: {len(kept):,} of {network.size:,} nodes."
+    return replace(
+        network,
+        weights=_canonical(network.weights[kept][:, kept]),
+        labels=tuple(network.labels[node] for node in kept.tolist()),
+        notes=(*network.notes, note),
+    )
+
+
+def _without_zeros(listing: Listing, notes: list[str]) -> Listing:
+    kept = listing.weights > 0
+    if kept.all():
+        return listing
+    notes.append(f"Dropped {counted(int((~kept).sum()), 'link')} of weight zero.")
+    one_way = listing.one_way
+    return replace(
+        listing,
+        sources=listing.sources[kept],
+        targets=listing.targets[kept],
+        weights=listing.weights[kept],
+        one_way=one_way[kept] if isinstance(one_way, np.ndarray) else one_way,
+    )
+
+
+def _arcs(listing: Listing, notes: list[str]) -> csr_array:
+    """The weights of a directed network, in which a declared edge is an arc each way."""
+    sources, targets, weights = listing.sources, listing.targets, listing.weights
+    if listing.one_way is not None:
+        back = np.logical_not(listing.one_way) & (sources != targets)
+        if back.any():
+            notes.append(f"Made an arc each way of {counted(int(back.sum()), 'undirected edge')}.")
+            sources, targets = np.r_[sources, targets[back]], np.r_[targets, sources[back]]
+            weights = np.r_[weights, weights[back]]
+    return _summed(sources, targets, weights, len(listing.labels), notes)
+
+
+def _edges(listing: Listing, notes: list[str], *, settled: bool) -> csr_array:
+    """The weights of an undirected network. Unless `settled`, signs of direction are refused."""
+    listed = _summed(listing.sources, listing.targets, listing.weights, len(listing.labels), notes)
+    above, below = triu(listed, 1, format="csr"), tril(listed, -1, format="csr")
+    below_turned = below.T.tocsr()
+    if above.nnz and _same(above, below_turned):
+        if not listing.is_matrix:
+            notes.append("Every pair is listed both ways with equal weights, so each counts once.")
+        return _canonical(triu(listed, format="csr") + above.T)
+
+    pairs = above + below_turned
+    both_ways = above.nnz + below.nnz - pairs.nnz
+    if not settled and (both_ways or (listing.is_matrix and above.nnz and below.nnz)):
+        raise _direction_needed(listing, above, below_turned, both_ways)
+    if both_ways:
+        notes.append(f"Added the two weights of {counted(both_ways, 'pair')} listed both ways.")
+    elif listing.is_matrix and not settled:
+        notes.append("Only one triangle of the matrix is filled, so it was mirrored.")
+    del above, below_turned
+    return _canonical(pairs + pairs.T + triu(tril(listed), format="csr"))
+
+
+def _summed(
+    sources: Integers, targets: Integers, weights: Floats, size: int, notes: list[str]
+) -> csr_array:
+    ends = sources.astype(np.int32, copy=False), targets.astype(np.int32, copy=False)
+    matrix = coo_array((weights, ends), shape=(size, size)).tocsr()
+    if repeats := len(weights) - matrix.nnz:
+        notes.append(f"Added up the weights of repeated pairs ({counted(repeats, 'repeat')}).")
+    return _canonical(matrix)
+
+
+def _same(one: csr_array, other: csr_array) -> bool:
+    return (
+        np.array_equal(one.indptr, other.indptr)
+        and np.array_equal(one.indices, other.indices)
+        and np.allclose(one.data, other.data, rtol=_SAME_WEIGHT, atol=0)
+    )
+
+
+def _direction_needed(
+    listing: Listing, above: csr_array, below_turned: csr_array, both_ways: int
+) -> InputError:
+    if listing.is_matrix:
+        cause = "The matrix is not symmetric"
+        example = (above - below_turned).tocoo()
+    else:
+        cause = f"The list has {counted(both_ways, 'pair')} both ways, but is not a mirror image"
+        example = above.astype(bool).multiply(below_turned.astype(bool)).tocoo()
+    worst = np.abs(example.data).argmax()
+    one, other = (listing.labels[int(ends[worst])] for ends in example.coords)
+    return InputError(
+        f"{cause} (see {one!r} and {other!r}), and no direction is declared. Use --directed "
+        "(directed=True) to keep arcs, or --undirected (directed=False) to add the two ways."
+    )
+
+
+def _canonical(matrix: csr_array) -> csr_array:
+    """`matrix` with sorted 32-bit indices, which the engines and the digest rely on."""
+    matrix.sort_indices()
+    indices, indptr = (
+        part.astype(np.int32, copy=False) for part in (matrix.indices, matrix.indptr)
+    )
+    return csr_array((matrix.data, indices, indptr), shape=matrix.shape)

@@ -1,0 +1,35 @@
+"""Node labels that are just numbers, kept as a range."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, overload
+
+
+class NumberedLabels(Sequence[str]):
+    """The labels `first`, `first + 1`, … as text, without a string in memory for each."""
+
+    def __init__(self, count: int, first: int = 0) -> None:
+        self._numbers = range(first, first + count)
+
+    def __len__(self) -> int:
+        return len(self._numbers)
+
+    @overload
+    def __getitem__(self, position: int) -> str: ...
+    @overload
+    def __getitem__(self, position: slice) -> tuple[str, ...]: ...
+    def __getitem__(self, position: int | slice) -> str | tuple[str, ...]:
+        if isinstance(position, slice):
+            return tuple(map(str, self._numbers[position]))
+        return str(self._numbers[position])
+
+    def __iter__(self) -> Iterator[str]:
+        return map(str, self._numbers)
+
+    def __repr__(self) -> str:
+        return f"NumberedLabels({len(self)}, first={self._numbers.start})"
+
+    def index(self, value: Any, start: int = 0, stop: int | None = None) -> int:
+        # int() also accepts " 7" and "007", which are other labels than "7".
+        if not isinstance(value, str) or str(int(value)) != value:
+            raise ValueError(f"{value!r} is not a label")
+        return self._numbers[start:stop].index(int(value)) + start

@@ -1,0 +1,49 @@
+"""What a reader hands over: links as the source lists them, before any choice about them."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..common.arrays import Floats, Integers
+from ..common.errors import InputError
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Link n runs from node `sources[n]` to node `targets[n]`. Pairs may repeat.
+
+    `one_way` says, for all links or for each, whether the source declares it an arc, and is None
+    where the source does not say. In a matrix, an absent entry is itself a statement, so one that
+    is neither symmetric nor triangular cannot be taken for undirected.
+    """
+
+    labels: Sequence[str]
+    sources: Integers
+    targets: Integers
+    weights: Floats
+    one_way: bool | NDArray[np.bool_] | None = None
+    is_matrix: bool = False
+    notes: list[str] = field(default_factory=list)
+
+
+def check_weights(weights: Floats, place: Callable[[int], str]) -> None:
+    """Refuse the first weight that is negative, infinite or missing. `place` says where it is."""
+    bad = ~((weights >= 0) & (weights < np.inf))
+    if not bad.any():
+        return
+    first = int(bad.argmax())
+    value = float(weights[first])
+    if np.isnan(value):
+        raise InputError(f"The weight is missing {place(first)}. Give one there, or 0 for no edge.")
+    fault = f"negative ({value:g})" if value < 0 else "infinite"
+    raise InputError(
+        f"The weight is {fault} {place(first)}. A weight is a rate of contact, so it must be "
+        "finite and at least 0: correct it or remove that edge."
+    )
+
+
+def counted(count: int, noun: str) -> str:
+    """`count` with its noun, such as '1 edge' or '2,000 edges'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -1,0 +1,115 @@
+"""The one type that every theory and engine takes."""
+
+import hashlib
+import json
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ..common.arrays import Floats, Integers
+from ..common.errors import InputError, suggestion
+
+# Searching more labels than this for a near miss would take seconds.
+_SUGGEST_AMONG = 100_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """A weighted network. Make one with `load_network` or `configuration_model`.
+
+    Attributes
+    ----------
+    weights
+        `weights[i, j] > 0` is the arc i → j: i picks j. It is symmetric if the network is
+        undirected, and a self-loop is stored once, on the diagonal.
+    labels
+        The name of each node, as text.
+    directed
+        Whether i → j and j → i are separate arcs.
+    notes
+        Every choice that was made while reading, as plain sentences.
+    name
+        The file's name without its folders, or a description of the source.
+    """
+
+    weights: csr_array
+    labels: Sequence[str]
+    directed: bool = False
+    notes: tuple[str, ...] = ()
+    name: str = "network"
+
+    def __repr__(self) -> str:
+        links = "arcs" if self.directed else "edges"
+        return f"<Network {self.name!r}: {self.size:,} nodes, {self.edges:,} {links}>"
+
+    @property
+    def size(self) -> int:
+        """The number of nodes."""
+        return int(self.weights.shape[0])
+
+    @cached_property
+    def edges(self) -> int:
+        """The number of edges, or of arcs if directed. A self-loop is one."""
+        stored = int(self.weights.nnz)
+        loops = int(np.count_nonzero(self.weights.diagonal()))
+        return stored if self.directed else (stored + loops) // 2
+
+    @cached_property
+    def total_weight(self) -> float:
+        """The sum of the weights, with each edge, arc or self-loop counted once."""
+        stored = float(self.weights.data.sum())
+        return stored if self.directed else (stored + float(self.weights.diagonal().sum())) / 2
+
+    @cached_property
+    def degrees(self) -> Integers:
+        """Each node's number of other nodes that it is linked to, in either direction."""
+        links = self.weights + self.weights.T if self.directed else self.weights
+        degrees = np.diff(links.indptr).astype(np.int64) - (links.diagonal() > 0)
+        degrees.flags.writeable = False
+        return degrees
+
+    @cached_property
+    def strengths(self) -> Floats:
+        """Each node's total outgoing weight, with a self-loop counted once."""
+        strengths = self.weights @ np.ones(self.size)
+        strengths.flags.writeable = False
+        return strengths
+
+    @cached_property
+    def components(self) -> int:
+        """The number of components, ignoring direction."""
+        return component_of_each(self.weights, strong=not self.directed)[0]
+
+    @cached_property
+    def digest(self) -> str:
+        """The SHA-256 of the labels, weights and direction, in hexadecimal."""
+        content = hashlib.sha256(json.dumps([self.directed, list(self.labels)]).encode())
+        content.update(np.ascontiguousarray(self.weights.indptr, "<i4").data)
+        content.update(np.ascontiguousarray(self.weights.indices, "<i4").data)
+        content.update(np.ascontiguousarray(self.weights.data, "<f8").data)
+        return content.hexdigest()
+
+    def index(self, label: Hashable) -> int:
+        """The position of a node, given its label or the networkx node that it came from."""
+        text = str(label)
+        try:
+            return self.labels.index(text)
+        except ValueError:
+            hint = suggestion(text, islice(self.labels, _SUGGEST_AMONG))
+            hint = hint or f" Its labels begin {', '.join(map(repr, self.labels[:3]))}."
+            raise InputError(f"The network has no node {text!r}.{hint}") from None
+
+
+def component_of_each(weights: csr_array, *, strong: bool) -> tuple[int, Integers]:
+    """The number of components, and the one that each node is in.
+
+    On a symmetric matrix the two kinds agree, and the strong search needs no transposed copy.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    count, component = connected_components(weights, connection="strong" if strong else "weak")
+    return int(count), component
