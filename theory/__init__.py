@@ -1,1 +1,8 @@
-"""Symbolic derivations."""
+"""Symbolic derivations: from a copy rate and a weight to equations and their scaling with N."""
+
+from ..common.errors import InputError, NotApplicable
+from .derivation import Derivation, derive
+from .process import Process
+from .symbols import Avg
+
+__all__ = ["Avg", "Derivation", "InputError", "NotApplicable", "Process", "derive"]

@@ -15,38 +15,65 @@ omega = Symbol("omega")
 # The assumptions keep these apart from users' parameters of the same names.
 q = Symbol("q", positive=True)
 t = Symbol("t", real=True)
+m = Symbol("m", real=True)
 
-g_s = Function("g_s", positive=True)
-P = Function("P", positive=True)
+g_s = Function("g_s", positive=True)  # an edge weighs g_s(k) g_s(q) ...
+g = Function("g", positive=True)  # ... or, in general, g(k, q)
+s = Function("s", positive=True)  # the strength
+P = Function("P", positive=True)  # P(k), and P(q, k) for P(q|k)
+x = Function("x")  # x(k, t), the density of + in class k
+rho = Function("rho")  # rho(k, q, t), the share of k–q edges whose ends disagree
+T = Function("T_N")
 
 
-class Avg(Function):
-    """The moment ⟨h(k)⟩ = Σ P(k) h(k). The degree k is bound inside it."""
+class _Mean(Function):
+    """A mean over a degree, which is bound inside it."""
 
     nargs = 1
     is_commutative = True
+    bound: Symbol
 
     @classmethod
     def eval(cls, term: Expr) -> Expr | None:
-        return None if k in term.free_symbols else term
-
-    @property
-    def free_symbols(self) -> set[Basic]:
-        return self.args[0].free_symbols - {k}
+        return None if cls.bound in term.free_symbols else term
 
     @property
     def is_number(self) -> bool:
         return False
 
     def _eval_subs(self, old: Basic, new: Basic) -> Expr | None:
-        return self if old == k else None
+        return self if old == self.bound else None
 
     def _eval_derivative(self, symbol: Symbol) -> Expr:
-        return Avg(self.args[0].diff(symbol))
+        return self.func(self.args[0].diff(symbol))
+
+
+class Avg(_Mean):
+    """The moment ⟨h(k)⟩ = Σ_k P(k) h(k)."""
+
+    bound = k
+
+    @property
+    def free_symbols(self) -> set[Basic]:
+        return self.args[0].free_symbols - {k}
 
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         moment = rf"\left\langle {printer._print(self.args[0])} \right\rangle"
         return moment if exp is None else f"{moment}^{{{exp}}}"
+
+
+class NeighbourAvg(_Mean):
+    """The mean over the neighbours of a node of degree k, Σ_q P(q|k) h(k, q)."""
+
+    bound = q
+
+    @property
+    def free_symbols(self) -> set[Basic]:
+        return self.args[0].free_symbols - {q} | {k}
+
+    def _latex(self, printer: Any, exp: str | None = None) -> str:
+        mean = rf"\left[\sum_q P(q|k)\, {printer.parenthesize(self.args[0], 45)}\right]"
+        return mean if exp is None else f"{mean}^{{{exp}}}"
 
 
 def parameter(name: str) -> Symbol:

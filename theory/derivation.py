@@ -1,0 +1,199 @@
+"""`derive`: the steps of a theory with the user's weights in them, and their views."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import sympy as sp
+from sympy import Eq, Expr, Rational, Symbol
+
+from ..common.errors import InputError, suggestion, unknown
+from ..common.provenance import provenance
+from .formula import Formula, Values, parse_values, refuse_unused, substitute
+from .latex import display, document
+from .mean_field import MeanField, mean_field
+from .mixing import Correlated, Mixing, Uncorrelated
+from .model import Model
+from .moments import merge_powers, moment
+from .pair import PairApproximation, pair_approximation
+from .printing import latex_text, to_latex, to_sympy, to_text
+from .process import Process
+from .steps import Step, equation
+from .symbols import Avg, g, g_s, k, parameter_name, q
+
+THEORIES = {
+    "hmf": "Heterogeneous mean-field theory",
+    "hmf-correlated": "Heterogeneous mean-field theory with degree correlations",
+    "hpa": "Heterogeneous pair approximation",
+    "hpa-correlated": "Heterogeneous pair approximation with degree correlations",
+}
+
+
+def abstract_theory(process: Process, method: str) -> MeanField | PairApproximation:
+    """The theory called `method`, with the weights left abstract."""
+    mixing: Mixing = Correlated() if method.endswith("-correlated") else Uncorrelated()
+    theory = mean_field(process, mixing)
+    return pair_approximation(theory) if method.startswith("hpa") else theory
+
+
+@dataclass(frozen=True, repr=False)
+class Derivation:
+    """The result of `derive`.
+
+    Each step is an attribute that holds a SymPy equation, such as `rate_equation`,
+    `conserved_quantity`, `exit_probability`, `backward_equation` and `consensus_time`.
+    `steps` lists them all, in order.
+    """
+
+    method: str
+    steps: Mapping[str, Step]
+    _model: Model
+    _values: Mapping[Symbol, Rational]
+
+    def __getattr__(self, name: str) -> Eq:
+        steps = self.__dict__.get("steps", {})
+        if name not in steps:
+            raise AttributeError(f"The derivation has no step {name!r}.{suggestion(name, steps)}")
+        return steps[name].equation
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.steps]
+
+    @property
+    def title(self) -> str:
+        return f"{THEORIES[self.method]}: {self._model.process.name}"
+
+    @property
+    def _label(self) -> str:
+        """The subscript of ω: V for the voter model, M for the Moran process."""
+        initial = self._model.process.name[:1].upper()
+        return initial if initial.isascii() and initial.isalpha() else ""
+
+    def _chosen(self, names: tuple[str, ...]) -> list[Step]:
+        for name in names:
+            if name not in self.steps:
+                raise unknown("step", name, self.steps)
+        return [self.steps[name] for name in names or self.steps]
+
+    def to_text(self, *steps: str) -> str:
+        """The named steps, or all of them, for a terminal."""
+        blocks = (
+            f"{step.explanation}  [{step.name}]\n    {to_text(step.equation, self._label)}"
+            for step in self._chosen(steps)
+        )
+        return "\n\n".join([self.title, *blocks])
+
+    def to_latex(self, *steps: str, standalone: bool = False) -> str:
+        """The named steps, or all of them, as a fragment to paste or as a whole document."""
+        body = "\n".join(
+            f"{_latex_sentence(step.explanation)}\n{display(step.equation, self._label)}"
+            for step in self._chosen(steps)
+        )
+        return document(self.title, body) if standalone else body
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `votertheory derive --format json` prints."""
+        steps = {
+            name: {
+                "sympy": to_sympy(step.equation.rhs if name == "consensus_time" else step.equation),
+                "latex": to_latex(step.equation, self._label),
+                "text": to_text(step.equation, self._label),
+                "explanation": step.explanation,
+            }
+            for name, step in self.steps.items()
+        }
+        values = {parameter_name(symbol): str(value) for symbol, value in self._values.items()}
+        asked = self._model.to_dict() | {"method": self.method, "set": values}
+        return {"title": self.title, "steps": steps, "provenance": provenance(asked)}
+
+    def __repr__(self) -> str:
+        return self.to_text()
+
+    def _repr_latex_(self) -> str:
+        rows = (
+            rf"& \text{{{name.replace('_', ' ')}}} && {to_latex(step.equation, self._label)}"
+            for name, step in self.steps.items()
+        )
+        return "$$\\begin{aligned}" + r" \\ ".join(rows) + "\\end{aligned}$$"
+
+
+_MATHEMATICS = re.compile(r"(x_k|φ_0|[ucP]\([kq,]+\)|\b[NkqijmxT]\b|\+)")
+
+
+def _latex_sentence(sentence: str) -> str:
+    """One of our own explanations, with its symbols set as mathematics."""
+    parts = _MATHEMATICS.split(sentence)
+    return "".join(
+        "$" + part.replace("φ", r"\phi") + "$" if place % 2 else latex_text(f".{part}.")[1:-1]
+        for place, part in enumerate(parts)
+    )
+
+
+def derive(
+    process: str | Process = "voter",
+    weight: Formula | None = None,
+    *,
+    kernel: Formula | None = None,
+    method: str | None = None,
+    parameters: Values | None = None,
+) -> Derivation:
+    """Derive a theory from the copy rate of a process.
+
+    Parameters
+    ----------
+    process
+        "voter", "moran", "link", or a `Process` of your own.
+    weight
+        g_s(k): an edge weighs g_s(k) g_s(q). Without it, g_s stays abstract.
+    kernel
+        A symmetric g(k, q) that need not be a product, for the correlated methods.
+    method
+        "hmf", "hmf-correlated", "hpa" or "hpa-correlated". The default is "hmf", or
+        "hmf-correlated" with a kernel.
+    parameters
+        Values for any of the parameters. The others stay free.
+
+    Examples
+    --------
+    >>> derive("moran", weight="k**theta").exit_probability_seed.rhs
+    k**(-theta - 1)/(N*Avg(k**(-theta - 1)))
+    """
+    model = Model.parse(process, weight, kernel)
+    method = method or ("hmf" if kernel is None else "hmf-correlated")
+    if method not in THEORIES:
+        raise unknown("method to derive", method, THEORIES)
+    if kernel is not None and not method.endswith("-correlated"):
+        raise InputError(
+            f"{method} assumes weights g_s(k) g_s(q). Give g_s with --weight, or keep --kernel and "
+            f"use --method {method}-correlated."
+        )
+    values = parse_values(parameters)
+    refuse_unused(values, model.parameters)
+    model.check(values)
+    return derivation_of(model, method, values)
+
+
+def derivation_of(model: Model, method: str, values: Mapping[Symbol, Rational]) -> Derivation:
+    """`derive` for input that is already checked."""
+    settled = replace(
+        model,
+        weight=None if model.weight is None else substitute(model.weight, values),
+        kernel=None if model.kernel is None else substitute(model.kernel, values),
+    )
+
+    def specialised(expr: Expr) -> Expr:
+        if isinstance(expr, sp.Derivative):
+            return expr
+        return merge_powers(settled.put_in(expr.xreplace(values)).replace(Avg, moment))
+
+    steps = []
+    if settled.weight is not None:
+        lead = "An edge between degrees k and q weighs the product of this function at its ends."
+        steps.append(Step("weight", lead, equation(g_s(k), settled.weight)))
+    if settled.kernel is not None:
+        lead = "An edge between degrees k and q has this weight."
+        steps.append(Step("weight", lead, equation(g(k, q), settled.kernel)))
+    for step in abstract_theory(model.process, method).steps:
+        steps.append(replace(step, equation=equation(*map(specialised, step.equation.args))))
+    return Derivation(method, {step.name: step for step in steps}, model, values)

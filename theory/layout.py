@@ -1,0 +1,81 @@
+"""The order in which a physicist writes sums and products, for all the printers."""
+
+from dataclasses import dataclass
+
+import sympy as sp
+from sympy import Expr
+
+from .symbols import Avg, N, NeighbourAvg, T, k, omega
+
+
+def is_negative(term: Expr) -> bool:
+    return bool(term.as_coeff_Mul()[0].is_negative)
+
+
+def signed_terms(expr: Expr) -> list[tuple[bool, Expr]]:
+    """(is it subtracted, what is) for each term: 1 + θ, γ − 2, k − 1, gains before losses."""
+
+    def place(term: Expr) -> tuple[bool, int]:
+        order = max((int(d.derivative_count) for d in term.atoms(sp.Derivative)), default=0)
+        if order:
+            return False, order
+        leads = term.is_number and k not in expr.free_symbols
+        return is_negative(term), -1 if leads else 0
+
+    written = [(is_negative(term), term) for term in sorted(expr.as_ordered_terms(), key=place)]
+    return [(negative, -term if negative else term) for negative, term in written]
+
+
+@dataclass(frozen=True)
+class Product:
+    """± before · (above / below) · after."""
+
+    negative: bool
+    before: list[Expr]
+    above: list[Expr]
+    below: list[Expr]
+    after: list[Expr]
+
+
+def _place(factor: Expr) -> int:
+    base = factor.as_base_exp()[0]
+    kinds = (
+        factor.is_number,
+        base == N,
+        base.is_Symbol and base != k,
+        base == k,
+        not isinstance(base, (Avg, NeighbourAvg, sp.Add, sp.Derivative, sp.exp, sp.log)),
+        not isinstance(base, (Avg, NeighbourAvg, sp.Derivative)),
+        isinstance(base, Avg),
+        not isinstance(base, sp.Derivative),
+    )
+    return next((place for place, holds in enumerate(kinds) if holds), len(kinds))
+
+
+def _trails(factor: Expr) -> bool:
+    """Derivatives, sums and what depends on the state stand to the right of a fraction."""
+    if isinstance(factor, (sp.Derivative, NeighbourAvg)):
+        return True
+    state = factor.has(omega) or any(symbol.name == "t" for symbol in factor.free_symbols)
+    return state and not isinstance(factor.as_base_exp()[0], Avg)
+
+
+def product(expr: Expr) -> Product:
+    coefficient, rest = expr.as_coeff_Mul()
+    negative = bool(coefficient.is_negative)
+    top, bottom = abs(coefficient).as_numer_denom()
+    above, below = [top], [bottom]
+    for factor in rest.as_ordered_factors():
+        if factor.is_Pow and factor.exp.is_Rational and factor.exp.is_negative:
+            below.append(sp.Pow(factor.base, -factor.exp))
+        elif negative and factor.is_Add and any(map(is_negative, factor.args)):
+            negative = False
+            above.append(-factor)
+        else:
+            above.append(factor)
+    above, below = (sorted((f for f in side if f != 1), key=_place) for side in (above, below))
+    if not below:
+        return Product(negative, [], above, [], [])
+    before = [N] if N in above and expr.has(Avg) and not expr.has(T) else []
+    after = [factor for factor in above if _trails(factor)]
+    return Product(negative, before, [f for f in above if f not in before + after], below, after)

@@ -1,0 +1,69 @@
+"""A process is its copy rate R_ij, the rate at which node i takes the state of node j."""
+
+from dataclasses import dataclass
+
+from sympy import Expr, Symbol, symbols
+
+from ..common.errors import InputError, unknown
+from .parser import FUNCTIONS, Parser
+from .symbols import Avg, k, s
+
+w_ij, w_ji, s_i, s_j, k_i, k_j = _PAIR = symbols("w_ij w_ji s_i s_j k_i k_j", positive=True)
+
+
+@dataclass(frozen=True, init=False)
+class Process:
+    """A copying process, defined by its rate.
+
+    Parameters
+    ----------
+    name
+        What outputs call it.
+    rate
+        R_ij for linked nodes, as a formula in the weights `w_ij` and `w_ji`, the strengths `s_i`
+        and `s_j`, the degrees `k_i` and `k_j`, and means over all nodes such as `Avg(s)` or
+        `Avg(k**2)`. Other names are parameters.
+
+    Examples
+    --------
+    A voter model in which nodes wake up in proportion to a power of their degree:
+
+    >>> eager = Process("eager voter", "k_i**alpha / Avg(k**alpha) * w_ij / s_i")
+    """
+
+    name: str
+    rate: Expr
+
+    def __init__(self, name: str, rate: str | Expr) -> None:
+        variables = {symbol.name: symbol for symbol in _PAIR} | {"k": k, "s": s(k)}
+        parsed = Parser(str(rate), variables, FUNCTIONS | {"Avg": Avg}).formula()
+        inside_means = {symbol for mean in parsed.atoms(Avg) for symbol in mean.free_symbols}
+        if k in parsed.free_symbols or inside_means & set(_PAIR):
+            raise InputError(
+                "In a copy rate, k and s stand inside Avg(...), and k_i, k_j, s_i, s_j, w_ij and "
+                "w_ji stand outside it."
+            )
+        object.__setattr__(self, "name", str(name))
+        object.__setattr__(self, "rate", parsed)
+
+    @property
+    def parameters(self) -> frozenset[Symbol]:
+        return frozenset(self.rate.free_symbols - set(_PAIR))
+
+
+PROCESSES = {
+    process.name: process
+    for process in (
+        Process("voter", "w_ij / s_i"),
+        Process("moran", "w_ji / s_j"),
+        Process("link", "w_ij / Avg(s)"),
+    )
+}
+
+
+def as_process(process: str | Process) -> Process:
+    if isinstance(process, Process):
+        return process
+    if str(process).lower() not in PROCESSES:
+        raise unknown("process", str(process), PROCESSES)
+    return PROCESSES[str(process).lower()]
