@@ -1,1 +1,14 @@
-"""Simulation engines. They take copy rates and know no approximation."""
+"""Simulation engines. They take copy rates and know no approximation.
+
+- `forward` and `tracing` run the process itself, with the kernel in `steps` on `tables`.
+- `dual` runs coalescing walkers, with the kernel in `walkers` and the shortcut in `traps`.
+- `driver` shares runs out among threads, until `stopping` says that there are enough.
+- `alias`, `sumtree`, `streams` and `machine` are the kernels' tools.
+"""
+
+from .dual import run_dual
+from .forecast import forward_speed
+from .forward import ForwardRuns, run_forward
+from .tracing import Trace, trace
+
+__all__ = ["ForwardRuns", "Trace", "forward_speed", "run_dual", "run_forward", "trace"]
