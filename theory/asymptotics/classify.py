@@ -1,0 +1,84 @@
+"""`regimes`: from a model to its table."""
+
+from functools import cache
+
+from sympy import Or
+from sympy.logic.boolalg import Boolean
+
+from ...common.errors import InputError
+from ..formula import Formula, Values
+from ..process import Process
+from ..symbols import N
+from .cases import Outside, explore
+from .cells import Cell
+from .merging import merge
+from .notes import note
+from .outcome import Outcome, outcome_in
+from .problem import Problem
+from .table import Regime, Regimes
+
+
+def regimes(
+    process: str | Process = "voter",
+    weight: Formula = "k**theta",
+    degrees: Formula = "k**-gamma",
+    cutoff: Formula = "ucm",
+    parameters: Values | None = None,
+    *,
+    kmin: int = 4,
+) -> Regimes:
+    """How the mean-field consensus time scales with N, in every region of the free parameters.
+
+    Parameters
+    ----------
+    process
+        "voter", "moran", "link", or a `Process` of your own.
+    weight
+        g_s(k): an edge weighs g_s(k) g_s(q).
+    degrees
+        P(k), which needs no normalising.
+    cutoff
+        The largest degree: "structural" (√N), "natural" (the degree that one node in N exceeds),
+        "ucm" (the smaller of the two), or a formula in N.
+    parameters
+        Values for any of the parameters. The others stay free, and range over the real numbers.
+    kmin
+        The smallest degree. It enters the natural cutoff, and so exponential scalings.
+
+    Examples
+    --------
+    >>> regimes("moran").at(gamma=2.5, theta=2).scaling
+    N**(7/4)
+    """
+    return classify(Problem.parse(process, weight, degrees, cutoff, kmin).given(parameters))
+
+
+def classify(problem: Problem) -> Regimes:
+    """The table of a problem that is already parsed."""
+    parameters = problem.parameters
+    found = list(explore(lambda case: outcome_in(problem, case), parameters, Cell()))
+    cells = [(cell, None if isinstance(result, Outside) else result) for cell, result in found]
+    if all(outcome is None for _, outcome in cells):
+        lead = "No values of the parameters make sense. " if parameters else ""
+        raise InputError(f"{lead}{found[0][1]}")
+    solutions = [cell.solution(parameters) for cell, _ in cells]
+
+    @cache
+    def describes(outcome: Outcome, index: int) -> bool:
+        own = cells[index][1]
+        if own is None or own.is_power != outcome.is_power:
+            return False
+        return own == (outcome.on(solutions[index]) if solutions[index] else outcome)
+
+    def condition(region: list[Cell]) -> Boolean:
+        return Or(*(cell.condition(parameters) for cell in region))
+
+    rows = []
+    for outcome, region in merge(cells, parameters, describes, Cell()).items():
+        growth = outcome.growth
+        scaling = None if growth is None else growth.as_expr(N)
+        powers = [growth.power(i) if growth and outcome.is_power else None for i in (0, 1)]
+        rows.append(Regime(condition(region), scaling, *powers, note(problem, outcome, region)))
+    inside = [(cell, None if outcome is None else True) for cell, outcome in cells]
+    domain = merge(inside, parameters, lambda _, i: inside[i][1] is not None, Cell())[True]
+    return Regimes(tuple(rows), condition(domain), problem)

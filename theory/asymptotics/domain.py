@@ -1,0 +1,101 @@
+"""The parameters at which a problem makes sense."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+
+from sympy import Expr, Float, Mul, Piecewise, log
+
+from ...common.errors import InputError
+from ..checked import rebuild, too_large
+from ..printing import to_text
+from ..symbols import N, k
+from .cases import Case, Outside
+from .expansion import Expansion
+from .growth import Growth, level
+from .problem import Problem
+from .sums import Tail
+
+_LOW_DEGREES = 40
+
+
+@contextmanager
+def _blaming(name: str, formula: Expr, cure: str) -> Iterator[None]:
+    try:
+        yield
+    except Outside as fault:
+        raise Outside(f"The {name} {to_text(formula)} {fault}. {cure}") from None
+
+
+def require_valid(problem: Problem, case: Case) -> Growth | None:
+    """Raise `Outside` unless the problem makes sense. Return the tail of P(k), if it has one."""
+    kmin = problem.kmin
+    with _blaming("weight", problem.weight, f"It must be positive for all k ≥ kmin = {kmin}."):
+        _require_positive(problem.weight, kmin, case, may_vanish=False)
+    law = problem.degrees
+    with _blaming("degree law", law, f"It must be a probability for all k ≥ kmin = {kmin}."):
+        tail = _require_positive(law, kmin, case, may_vanish=law.has(Piecewise))
+    if tail is not None:
+        with _blaming("degree law", law, "Make it fall faster, or use --cutoff structural."):
+            _require_thin(problem, tail, case)
+    if not isinstance(problem.cutoff, str):
+        with _blaming("cutoff", problem.cutoff, "Give one that grows with N, such as N**(1/3)."):
+            if Expansion(N, case).sign(problem.cutoff - kmin) < 0:
+                raise Outside(f"ends up below kmin = {kmin}")
+    return tail
+
+
+def _require_thin(problem: Problem, tail: Growth, case: Case) -> None:
+    if tail.power(0).free_symbols and Tail.of(tail * level(0), case).diverges:
+        # As in the paper, a free degree exponent keeps the mean degree finite.
+        raise Outside("has no finite mean")
+    must_converge = problem.cutoff in ("ucm", "natural") or problem.degrees.free_symbols - {k}
+    if must_converge and Tail.of(tail, case).diverges:
+        raise Outside("cannot be normalised (a power law needs γ > 1), so it has no natural cutoff")
+
+
+def _require_positive(formula: Expr, kmin: int, case: Case, may_vanish: bool) -> Growth | None:
+    expansion = Expansion(k, case)
+    sign = expansion.sign(formula)
+    if sign < 0 or (sign == 0 and not may_vanish):
+        raise Outside("is not positive at large k")
+    if formula.free_symbols <= {k}:
+        if (degree := _first_fault(formula, kmin, may_vanish)) is not None:
+            raise Outside(f"is not positive at k = {degree}")
+    else:
+        for part in _sign_keeping(formula):
+            # Conditions such as 4^θ + c > 0 are left to the reader: they would bend every region.
+            first = part.subs(k, kmin)
+            plain = first.is_rational_function() and not first.has(Piecewise)
+            if plain and case.sign(first) != expansion.sign(part):
+                raise Outside(f"is not positive at all small k, from {kmin} on")
+    return expansion.growth(formula) if sign else None
+
+
+def _sign_keeping(formula: Expr) -> Iterator[Expr]:
+    """The parts of a positive formula that can neither vanish nor change their sign."""
+    for factor in Mul.make_args(formula):
+        if factor.is_Pow and not factor.exp.is_even:
+            yield from _sign_keeping(factor.base)
+        elif isinstance(factor, log):
+            yield factor.args[0] - 1
+        elif factor.is_Add:
+            yield factor
+
+
+@lru_cache(maxsize=64)
+def _first_fault(formula: Expr, kmin: int, may_vanish: bool) -> int | None:
+    """The first of a spread of degrees at which the formula is not positive."""
+    spread = (int((kmin + _LOW_DEGREES) * 1.3**n) for n in range(_LOW_DEGREES))
+    for degree in (*range(kmin, kmin + _LOW_DEGREES), *spread):
+        try:
+            value = rebuild(formula, {k: Float(degree, 60)}).evalf(60)
+        except InputError as error:
+            if error.args == too_large().args:
+                break
+            return degree
+        # Far out, a zero is more likely a difference that has run out of digits.
+        excused = may_vanish or degree >= kmin + _LOW_DEGREES
+        if not (value.is_positive or (value.is_zero and excused)):
+            return degree
+    return None

@@ -1,0 +1,215 @@
+"""Whether sign conditions on polynomials can hold together, and a point where they do.
+
+This is Fourier–Motzkin elimination in exact arithmetic, with a case split wherever the
+coefficient of a variable is itself a polynomial. SymPy's simplex solver has no strict
+inequalities, and strictness is what tells a region from its boundary.
+
+Anything that is not a polynomial, such as log(b), counts as one more variable. That, like a
+system with no linear variable, can only make an empty set pass for a possible one.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import pairwise, product
+
+from sympy import QQ, Expr, Poly, Rational, S, default_sort_key, exp, floor
+from sympy.polys.rings import PolyElement, PolyRing
+
+Signs = frozenset[int]
+Constraint = tuple[Expr, Signs]
+_System = list[tuple[PolyElement, Signs]]
+_Stage = tuple[Expr, _System]
+
+NEGATIVE, ZERO, POSITIVE = frozenset({-1}), frozenset({0}), frozenset({1})
+ANY = NEGATIVE | ZERO | POSITIVE
+_DIGITS = 50
+
+
+def flipped(signs: Signs) -> Signs:
+    """The signs that −p may have, given those of p."""
+    return frozenset(-sign for sign in signs)
+
+
+def number_sign(number: Expr) -> int:
+    """The sign of a real constant."""
+    if not number.is_Rational:
+        number = number.evalf(_DIGITS)
+        # Without a single significant digit, the terms have cancelled.
+        if not number.is_comparable:
+            return 0
+    return 1 if number.is_positive else -1 if number.is_negative else 0
+
+
+@lru_cache(maxsize=4096)
+def generators(expression: Expr) -> frozenset[Expr]:
+    """The parts in which `expression` is a polynomial with rational coefficients."""
+    if expression.is_Rational:
+        return frozenset()
+    if expression.is_Add or expression.is_Mul:
+        return frozenset().union(*map(generators, expression.args))
+    if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
+        return generators(expression.base)
+    return frozenset({expression})
+
+
+@lru_cache(maxsize=256)
+def _ring(variables: tuple[Expr, ...]) -> PolyRing:
+    return PolyRing(variables, QQ)
+
+
+@lru_cache(maxsize=4096)
+def as_polynomial(expression: Expr, variables: tuple[Expr, ...]) -> PolyElement:
+    """`expression` in SymPy's fast sparse form."""
+    return _ring(variables).from_expr(expression)
+
+
+@lru_cache(maxsize=65536)
+def is_feasible(constraints: frozenset[Constraint]) -> bool:
+    """False only if no point satisfies all the constraints."""
+    return _eliminate(_system(constraints)) is not None
+
+
+def find_point(constraints: Iterable[Constraint], step: Expr) -> dict[Expr, Expr] | None:
+    """Values that satisfy the constraints, `step` away from any one-sided bound."""
+    constraints = list(constraints)
+    point: dict[Expr, Expr] = {}
+    for variable, system in reversed(_eliminate(_system(constraints)) or []):
+        if not variable.is_Symbol:
+            continue
+        known = [(p.as_expr().subs(point), signs) for p, signs in system]
+        # A variable that cancelled out of the later stages is free.
+        free = {s: step for p, _ in known for s in p.free_symbols - {variable}}
+        value = _solve_one([(p.subs(free), signs) for p, signs in known], variable, step)
+        if value is None:
+            return None
+        point |= free | {variable: value}
+    point = {s: step for p, _ in constraints for s in p.free_symbols} | point
+    values = [(p.subs(point), signs) for p, signs in constraints]
+    return point if all(v.is_real and number_sign(v) in signs for v, signs in values) else None
+
+
+def _system(constraints: Iterable[Constraint]) -> _System:
+    rows = list(constraints)
+    variables = _sorted(frozenset().union(*(generators(p) for p, _ in rows)))
+    for variable in variables:
+        if variable.is_number:
+            middle = Rational(variable.evalf(_DIGITS))
+            margin = abs(middle) / 10 ** (_DIGITS - 10)
+            rows += [(variable - middle + margin, POSITIVE), (variable - middle - margin, NEGATIVE)]
+        elif isinstance(variable, exp):
+            rows.append((variable, POSITIVE))
+    return [(as_polynomial(p, variables), signs) for p, signs in rows]
+
+
+@lru_cache(maxsize=256)
+def _sorted(variables: frozenset[Expr]) -> tuple[Expr, ...]:
+    return tuple(sorted(variables, key=default_sort_key))
+
+
+def _eliminate(system: _System) -> list[_Stage] | None:
+    """Each variable with its constraints, in the order of elimination; None if they clash."""
+    live: dict[PolyElement, Signs] = {}
+    for p, signs in system:
+        leading = p.LC
+        if p.is_ground:
+            if (leading > 0) - (leading < 0) not in signs:
+                return None
+            continue
+        monic = p if leading == 1 else p.quo_ground(leading)
+        live[monic] = live.get(monic, ANY) & (signs if leading > 0 else flipped(signs))
+        if not live[monic]:
+            return None
+    system = [(p, signs) for p, signs in live.items() if signs != ANY]
+    if not system:
+        return []
+
+    ring = system[0][0].ring
+    degrees = [p.degrees() for p, _ in system]
+    present = [i for i in range(ring.ngens) if any(degree[i] for degree in degrees)]
+    linear = [i for i in present if all(degree[i] <= 1 for degree in degrees)]
+    if not linear:
+        return _eliminate_nonlinear(system, present)
+    i = min(linear, key=lambda i: _cost(system, i))
+    involved = [row for row, degree in zip(system, degrees, strict=True) if degree[i]]
+    others = [row for row, degree in zip(system, degrees, strict=True) if not degree[i]]
+    for projected in _projections(involved, ring.gens[i]):
+        if (stages := _eliminate(others + projected)) is not None:
+            return [(ring.symbols[i], involved), *stages]
+    return None
+
+
+def _cost(system: _System, i: int) -> tuple[bool, int, bool, int]:
+    # Constants go last, so that a point is built on their true values.
+    rows = [(p, signs) for p, signs in system if any(monomial[i] for monomial in p)]
+    splits = sum(any(monomial[i] and sum(monomial) > 1 for monomial in p) for p, _ in rows)
+    is_constant = system[0][0].ring.symbols[i].is_number
+    return is_constant, splits, all(signs != ZERO for _, signs in rows), len(rows)
+
+
+def _projections(system: _System, x: PolyElement) -> Iterator[_System]:
+    """Systems without x, one of which holds exactly if some x satisfies `system`."""
+    rows = [(slope := p.diff(x), p - slope * x, signs) for p, signs in system]
+    unsigned = list(dict.fromkeys(a for a, _, _ in rows if not a.is_ground))
+    sides = [(POSITIVE, NEGATIVE) if s == POSITIVE | NEGATIVE else (s,) for _, _, s in rows]
+    for choice, side in product(product((1, -1, 0), repeat=len(unsigned)), product(*sides)):
+        assumed = dict(zip(unsigned, choice, strict=True))
+        result = [(a, frozenset({sign})) for a, sign in assumed.items()]
+        bounds = []
+        for (a, b, _), signs in zip(rows, side, strict=True):
+            sign = assumed.get(a, 1 if a.LC > 0 else -1)
+            if sign == 0:
+                result.append((b, signs))
+            else:
+                bounds.append((a, b, signs) if sign > 0 else (-a, -b, flipped(signs)))
+        if pivot := next((row for row in bounds if row[2] == ZERO), None):
+            yield result + [(b * pivot[0] - a * pivot[1], signs) for a, b, signs in bounds]
+        else:
+            yield result + [
+                (b * c - d * a, POSITIVE | (lower & upper))
+                for a, b, lower in bounds
+                if 1 in lower
+                for c, d, upper in bounds
+                if -1 in upper
+            ]
+
+
+def _eliminate_nonlinear(system: _System, present: list[int]) -> list[_Stage] | None:
+    """Solve the constraints that have a single variable, and give the rest the benefit of doubt."""
+    stages = []
+    for i in present:
+        variable = system[0][0].ring.symbols[i]
+        own = [(p, signs) for p, signs in system if sum(p.degrees()) == p.degree(i)]
+        rows = [(p.as_expr(), signs) for p, signs in own]
+        if variable.is_Symbol and _solve_one(rows, variable, S.One) is None:
+            return None
+        stages.append((variable, system))
+    return stages
+
+
+def _solve_one(constraints: list[Constraint], x: Expr, step: Expr) -> Expr | None:
+    """A value of the only variable: between the roots if possible, else on one."""
+    found = set()
+    for p, _ in constraints:
+        polynomial = p.as_poly(x)
+        if polynomial is not None and polynomial.degree() == 1:
+            found.add(-polynomial.nth(0) / polynomial.nth(1))
+        elif polynomial is not None and (polynomial.domain.is_ZZ or polynomial.domain.is_QQ):
+            found.update(Poly(polynomial).real_roots() if polynomial.degree() > 1 else ())
+    roots = sorted((root for root in found if root.is_real), key=lambda root: root.evalf(_DIGITS))
+    candidates = [step]
+    if roots:
+        inner = [_between(low, high) for low, high in pairwise(roots)]
+        candidates = [_near(roots[-1] + step), *inner[::-1], _near(roots[0] - step), *roots]
+    for value in candidates:
+        if all(number_sign(p.subs(x, value).expand()) in signs for p, signs in constraints):
+            return value
+    return None
+
+
+def _between(low: Expr, high: Expr) -> Expr:
+    middle = (low + high) / 2
+    return _near(middle) if number_sign(high - low - Rational(1, 100)) > 0 else middle
+
+
+def _near(value: Expr) -> Expr:
+    return value if value.is_Rational else floor(value.evalf(_DIGITS) * 1000) / 1000

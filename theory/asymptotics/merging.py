@@ -1,0 +1,141 @@
+"""Joining the many cells of a case split into the few regions of a table.
+
+Each region starts from one cell and sheds constraints for as long as it meets only cells that it
+describes correctly. Open cells go first, so a boundary on which nothing special happens joins a
+neighbour.
+"""
+
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
+
+from sympy import Expr, Symbol
+
+from .cells import Cell
+from .feasibility import ANY, ZERO, Signs
+
+Label = TypeVar("Label", bound=Hashable)
+
+
+@dataclass(frozen=True)
+class _Piece(Generic[Label]):
+    """A part of the cell numbered `source`, and the label of the region that took it."""
+
+    cell: Cell
+    source: int
+    owner: Label | None = None
+
+
+def merge(
+    cells: Sequence[tuple[Cell, Label | None]],
+    parameters: Sequence[Symbol],
+    describes: Callable[[Label, int], bool],
+    within: Cell,
+) -> dict[Label, list[Cell]]:
+    """For each label, a few cells whose union is its region. Regions do not overlap.
+
+    `cells` partition `within`, and those labelled None belong to no region. `describes` tells
+    whether a label is right for the cell of a given index. Regions keep the order of the cells,
+    and their constraints are to be read inside `within`.
+    """
+    pieces: list[_Piece[Label]] = [_Piece(cell, i) for i, (cell, _) in enumerate(cells)]
+    walls = list(dict.fromkeys(p for cell, _ in cells for p, _ in cell.constraints))
+    walls.sort(key=lambda p: _intricacy(p, parameters), reverse=True)
+    regions: dict[Label, list[Cell]] = {}
+    rank: dict[Label, int] = {}
+    while free := [p for p in pieces if p.owner is None and cells[p.source][1] is not None]:
+        seed = min(free, key=lambda p: sum(signs == ZERO for _, signs in p.cell.constraints))
+        label = cells[seed.source][1]
+        assert label is not None
+        obstacles = [
+            piece.cell
+            for piece in pieces
+            if piece.owner != label
+            and (piece.owner is not None or not describes(label, piece.source))
+        ]
+        region = _grow(seed.cell, walls, obstacles, within)
+        regions.setdefault(label, []).append(region)
+        rank.setdefault(label, seed.source)
+        pieces = [
+            part
+            for piece in pieces
+            for part in (
+                [replace(piece, owner=label)]
+                if piece is seed
+                else _claim(piece, region, label)
+                if piece.owner is None and describes(label, piece.source)
+                else [piece]
+            )
+        ]
+    return {label: _needed(regions[label], within) for label in sorted(rank, key=rank.__getitem__)}
+
+
+def _intricacy(polynomial: Expr, parameters: Sequence[Symbol]) -> tuple[int, int]:
+    """Of two equivalent constraints, the table keeps the one that is less by this measure."""
+    places = [i for i, symbol in enumerate(parameters) if polynomial.has(symbol)]
+    return len(places), -min(places, default=0)
+
+
+def _grow(seed: Cell, walls: list[Expr], obstacles: list[Cell], within: Cell) -> Cell:
+    """A largest cell around `seed` that meets no obstacle, without redundant constraints."""
+    # Implied constraints are included, as they may be the ones that bound the whole region.
+    bounds = {wall: signs for wall in walls if (signs := seed.signs(wall)) != ANY}
+    blocked: set[tuple[Expr, int]] = set()
+
+    def beyond(wall: Expr, signs: Signs) -> Cell:
+        return within & Cell(tuple((bounds | {wall: signs}).items()))
+
+    while True:
+        grown, idle = False, []
+        for wall in list(bounds):
+            # The boundary first: a region cannot step over it.
+            for sign in sorted(ANY - bounds[wall], key=abs):
+                if (wall, sign) in blocked or (added := beyond(wall, frozenset({sign}))).is_empty:
+                    continue
+                if all((added & obstacle).is_empty for obstacle in obstacles):
+                    bounds[wall] |= {sign}
+                    grown = True
+                else:
+                    blocked.add((wall, sign))
+            if bounds[wall] == ANY:
+                del bounds[wall]
+            elif not any((wall, sign) in blocked for sign in ANY):
+                idle.append(wall)
+        if not grown:
+            if not idle:
+                return Cell(tuple(bounds.items()))
+            del bounds[idle[0]]
+            for wall in idle[1:]:
+                if beyond(wall, ANY - bounds[wall]).is_empty:
+                    del bounds[wall]
+
+
+def _outside(cell: Cell, region: Cell) -> list[Cell]:
+    """Disjoint cells that make up the part of `cell` that is not in `region`."""
+    if (cell & region).is_empty:
+        return [cell]
+    parts = []
+    for wall, signs in region.constraints:
+        parts += [cell.where(wall, frozenset({sign})) for sign in ANY - signs]
+        cell = cell.where(wall, signs)
+    return [part for part in parts if not part.is_empty]
+
+
+def _claim(piece: _Piece[Label], region: Cell, label: Label) -> list[_Piece[Label]]:
+    inside = piece.cell & region
+    if inside.is_empty:
+        return [piece]
+    rest = [replace(piece, cell=part) for part in _outside(piece.cell, region)]
+    return [_Piece(inside if rest else piece.cell, piece.source, label), *rest]
+
+
+def _needed(region: list[Cell], within: Cell) -> list[Cell]:
+    """`region` without the cells that the others cover."""
+    kept = list(region)
+    for cell in region:
+        uncovered = [within & cell]
+        for other in (other for other in kept if other is not cell):
+            uncovered = [part for piece in uncovered for part in _outside(piece, other)]
+        if not uncovered:
+            kept.remove(cell)
+    return kept
