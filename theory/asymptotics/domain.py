@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
 
-from sympy import Expr, Float, Mul, Piecewise, log
+from sympy import Expr, Float, Mul, Piecewise, Pow, log
 
 from ...common.errors import InputError
 from ..checked import rebuild, too_large
@@ -55,6 +55,9 @@ def _require_thin(problem: Problem, tail: Growth, case: Case) -> None:
 
 
 def _require_positive(formula: Expr, kmin: int, case: Case, may_vanish: bool) -> Growth | None:
+    for power in sorted(formula.atoms(Pow), key=str):
+        if power.exp.free_symbols and not power.base.has(k) and case.sign(power.base) <= 0:
+            raise Outside("raises a number that is not positive to a free power")
     expansion = Expansion(k, case)
     sign = expansion.sign(formula)
     if sign < 0 or (sign == 0 and not may_vanish):

@@ -60,6 +60,10 @@ class Expansion:
             return series
         series = Arithmetic(self.case, length).add([series])
         if not series.terms and series.error:
+            # Such as (k + 1)^θ − k^θ at θ = 0, where every term cancels.
+            on_cell = formula.xreplace(self.case.cell.solution(self.case.parameters))
+            if on_cell != formula:
+                return self._nonzero(on_cell, length)
             raise Imprecise(f"the first {_MOST_TERMS} terms of a difference cancel")
         return series
 

@@ -1,0 +1,136 @@
+"""Sums over degrees in mpmath, up to cutoffs that may themselves have 10^40 digits.
+
+The first and last terms are added one by one. Between them the sum is an integral over ln k, on
+panels that widen away from both ends, since either end may carry all of it.
+"""
+
+from collections.abc import Callable, Iterator
+from itertools import pairwise
+
+from mpmath import mp, mpf
+from scipy.integrate import quad
+from sympy import Expr, Pow, Symbol, exp, lambdify, log
+from sympy.functions.elementary.hyperbolic import HyperbolicFunction
+
+Function = Callable[[mpf], mpf]
+
+_FIRST_TERMS = 200
+_LAST_TERMS = 40
+_NEGLIGIBLE = 1e-13
+_MOST_PANELS = 600
+
+
+class OutOfReach(ArithmeticError):
+    """The working precision cannot give this number."""
+
+
+def _guarded(function: Function) -> Function:
+    """`function`, refusing arguments whose units are lost to rounding: those also take for ever."""
+
+    def call(argument: mpf) -> mpf:
+        if argument and mp.mag(argument) > mp.prec - 40:
+            raise OutOfReach
+        return function(argument)
+
+    return call
+
+
+def compiled(formula: Expr, variable: Symbol) -> Function:
+    """`formula` as a real mpmath function that raises `OutOfReach` rather than hang."""
+    formula = formula.replace(lambda f: isinstance(f, HyperbolicFunction), lambda f: f.rewrite(exp))
+    formula = formula.replace(
+        lambda f: isinstance(f, Pow) and f.exp.has(variable),
+        lambda f: exp(f.exp * log(f.base), evaluate=False),
+    )
+    guards = {name: _guarded(getattr(mp, name)) for name in ("exp", "sin", "cos", "tan")}
+    function = lambdify(variable, formula, [guards, "mpmath"])
+
+    def call(argument: mpf) -> mpf:
+        try:
+            return mpf(function(argument))
+        except (TypeError, ZeroDivisionError):
+            raise OutOfReach from None
+
+    return call
+
+
+def long_sum(term: Function, first: int, last: mpf, layout: mpf | None = None) -> mpf:
+    """Σ term(k) from `first` to `last`, continued smoothly to a `last` that is not whole.
+
+    Sums with the same `layout`, a value near `last`, are split alike and can be subtracted.
+    """
+    layout = last if layout is None else layout
+    terms = int(min(layout, first + _FIRST_TERMS + _LAST_TERMS) + 1e-9) - first + 1
+    head = max(0, min(terms - 1, _FIRST_TERMS))
+    top = max(1, terms - head - 1)
+    total = mp.fsum(term(mpf(first + j)) for j in range(head))
+    total += mp.fsum(term(last - j) for j in range(top))
+    # Each term stands for the unit interval around it, but there is no law below the first.
+    start, end = first + head - (0.5 if head else 0), last - top + (0.5 if head else 1)
+    return total + integral(term, mpf(start), end) if end > start else total
+
+
+def integral(function: Function, start: mpf, end: mpf | None = None) -> mpf:
+    """∫ function(k) dk from `start` to `end`, or to infinity."""
+
+    def density(u: mpf) -> mpf:
+        degree = mp.exp(u)
+        return degree * function(degree)
+
+    low = mp.log(start)
+    if end is None:
+        total = mpf(0)
+        for a, b in pairwise(_edges(density, low, 1)):
+            total += (part := _panel(density, a, b))
+            if part <= _NEGLIGIBLE * total and density(b) <= density(a):
+                return total
+        raise OutOfReach
+    high = mp.log(end)
+    middle = (low + high) / 2
+    edges = {low, middle, high}
+    for origin, direction in ((low, 1), (high, -1)):
+        for edge in _edges(density, origin, direction):
+            if (edge - middle) * direction >= 0:
+                break
+            edges.add(edge)
+    points = [(u, abs(density(u))) for u in sorted(edges)]
+    least = mp.fsum(min(f, g) * (b - a) for (a, f), (b, g) in pairwise(points))
+    return mp.fsum(
+        _panel(density, a, b)
+        for (a, f), (b, g) in pairwise(points)
+        if max(f, g) * (b - a) > _NEGLIGIBLE * least
+    )
+
+
+def _edges(density: Function, origin: mpf, direction: int) -> Iterator[mpf]:
+    """Points ever further from `origin`, the first within the scale on which `density` changes."""
+    offset, here = mpf(1), density(origin)
+    for _ in range(mp.prec if here else 0):
+        ratio = density(origin + direction * offset) / here
+        if ratio <= 0 or (change := abs(mp.log(ratio))) < 4:
+            break
+        offset /= change
+    yield origin
+    for _ in range(_MOST_PANELS):
+        yield origin + direction * offset
+        # Knees and peaks lie at moderate degrees, so the panels stay narrow there.
+        offset += min(3 * offset, 4) if offset < 32 else 7 * offset
+
+
+def _panel(density: Function, a: mpf, b: mpf) -> mpf:
+    # Scaled to order one, a panel needs only double precision.
+    scale = max(abs(density(u)) for u in (a, (a + b) / 2, b))
+    if not scale:
+        return scale
+    value = quad(
+        lambda t: float(density(a + t * (b - a)) / scale),
+        0,
+        1,
+        epsabs=0,
+        epsrel=1e-8,
+        limit=16,
+        full_output=True,
+    )[0]
+    if not mp.isfinite(value):
+        raise OutOfReach
+    return scale * (b - a) * value
