@@ -8,7 +8,7 @@ from scipy.sparse import coo_array, csr_array, tril, triu
 from ..common.arrays import Floats, Integers
 from ..common.errors import InputError
 from .limits import check_edges, check_nodes
-from .listing import Listing, counted
+from .listing import Listing, counted, quoted
 from .network import Network, component_of_each
 
 # Two weights that differ by less than this were one number before rounding.
@@ -33,6 +33,10 @@ def assemble(listing: Listing, name: str, directed: bool | None) -> Network:
             )
 
     declared = None if listing.one_way is None else bool(np.any(listing.one_way))
+    # Formats that store a matrix in full have no way to call it undirected.
+    if declared and listing.is_matrix and directed is None:
+        matrix = _arcs(listing, [])
+        declared = None if _same(matrix, matrix.T.tocsr()) else declared
     is_directed = bool(declared if directed is None else directed)
     if is_directed:
         notes.append(f"Read as directed, as {'asked' if directed else 'declared'}.")
@@ -157,9 +161,9 @@ def _direction_needed(
         cause = f"The list has {counted(both_ways, 'pair')} both ways, but is not a mirror image"
         example = above.astype(bool).multiply(below_turned.astype(bool)).tocoo()
     worst = np.abs(example.data).argmax()
-    one, other = (listing.labels[int(ends[worst])] for ends in example.coords)
+    one, other = (quoted(listing.labels[int(ends[worst])]) for ends in example.coords)
     return InputError(
-        f"{cause} (see {one!r} and {other!r}), and no direction is declared. Use --directed "
+        f"{cause} (see {one} and {other}), and no direction is declared. Use --directed "
         "(directed=True) to keep arcs, or --undirected (directed=False) to add the two ways."
     )
 

@@ -47,3 +47,14 @@ def check_weights(weights: Floats, place: Callable[[int], str]) -> None:
 def counted(count: int, noun: str) -> str:
     """`count` with its noun, such as '1 edge' or '2,000 edges'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def quoted(text: str) -> str:
+    """Text from a file, made short and harmless enough for a message."""
+    return repr(text if len(text) <= 60 else text[:57] + "...")
+
+
+def quoted_list(texts: Sequence[str]) -> str:
+    """The first few of `texts`, each quoted."""
+    more = f" and {len(texts) - 8:,} more" if len(texts) > 8 else ""
+    return ", ".join(map(quoted, texts[:8])) + more

@@ -1,15 +1,22 @@
 """`load_network`: any source in, one Network out."""
 
-import csv
+import os
+import sys
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
 from typing import Any
 
-import numpy as np
-from scipy.sparse import coo_array
-
+from ..common.errors import InputError, suggestion
+from ..common.text import printable
 from .assembly import assemble, largest_component_of, reversed_arcs
-from .labels import NumberedLabels
-from .listing import Listing, check_weights
 from .network import Network
+from .readers.formats import read_content
+from .readers.objects import read_array, read_graph, read_network
+from .readers.options import Options
+from .readers.unpacking import read_bytes
+
+_BUILT_IN = {"lesmis": "les_miserables_graph", "karate": "karate_club_graph"}
 
 
 def load_network(
@@ -19,39 +26,85 @@ def load_network(
     reverse: bool = False,
     largest_component: bool = False,
     weight_column: str | None = None,
+    decimal: str | None = None,
 ) -> Network:
-    """Read a network from a file, a built-in name, a networkx graph or a matrix."""
-    network = source
-    if not isinstance(source, Network):
-        network = assemble(*_listing(source, weight_column or "weight"), directed)
+    """Read a network. Every choice made on the way is in the result's `notes`.
+
+    Parameters
+    ----------
+    source
+        A path, "lesmis" or "karate", a networkx graph, a SciPy sparse matrix, a square array,
+        a pandas DataFrame or a Network. A file's content decides its format.
+    directed
+        True keeps arcs, and False adds the two ways of each pair. By default, as the source
+        declares, and otherwise undirected.
+    reverse
+        Turn every arc round. An arc i → j means that i picks j.
+    largest_component
+        Keep only the largest component, strongly connected if directed.
+    weight_column
+        The name of the column or attribute with the weights, a column's number from 1, or
+        "none" for equal weights.
+    decimal
+        "." or ",": the decimal mark, for a file whose weights do not show it, such as 1,234.
+
+    Raises
+    ------
+    InputError
+        If the source is faulty or could be read in two ways.
+
+    Examples
+    --------
+    >>> load_network("karate")
+    <Network 'karate': 34 nodes, 78 edges>
+    """
+    if decimal not in (None, ".", ","):
+        raise InputError(f"--decimal must be '.' or ',', not {decimal!r}.")
+    options = Options(None if weight_column is None else str(weight_column), decimal)
+    network = _read(source, options, None if directed is None else bool(directed))
     if reverse:
         network = reversed_arcs(network)
     return largest_component_of(network) if largest_component else network
 
 
-def _listing(source: Any, weight: str) -> tuple[Listing, str]:
-    import os
+def _read(source: Any, options: Options, directed: bool | None) -> Network:
+    if isinstance(source, Network):
+        if directed in (None, source.directed) and options.weight_column is None:
+            return source
+        return assemble(read_network(source, options), source.name, directed)
+    if isinstance(source, str | bytes | os.PathLike):
+        return _read_named(os.fsdecode(source), options, directed)
+    if _is_instance(source, "networkx", "Graph"):
+        return assemble(read_graph(source, options), "networkx graph", directed)
+    if _is_instance(source, "pandas", "DataFrame"):
+        return assemble(read_content(source.to_csv().encode(), options), "data frame", directed)
+    return assemble(read_array(source, options), "matrix", directed)
 
-    import networkx as nx
 
-    name, one_way = "networkx graph", None
-    if isinstance(source, str) and source in ("lesmis", "karate"):
-        name = source
-        source = nx.les_miserables_graph() if name == "lesmis" else nx.karate_club_graph()
-    if isinstance(source, nx.Graph):
-        nodes, one_way = {str(node): n for n, node in enumerate(source)}, source.is_directed()
-        rows = list(source.edges(data=weight, default=1))
-    elif isinstance(source, str | os.PathLike):
-        name, nodes = os.path.basename(source), {}
-        with open(source) as file:
-            lines = [line for line in file if line.strip() and line[0] not in "#%"]
-        rows = list(csv.reader(lines)) if "," in lines[0] else [line.split() for line in lines]
-        rows = rows[rows[0][0] == "source" :]
-    else:
-        m = coo_array(source)
-        labels = NumberedLabels(m.shape[0])
-        return Listing(labels, m.row, m.col, m.data.astype(float), is_matrix=True), "matrix"
-    ends = np.array([[nodes.setdefault(str(end), len(nodes)) for end in row[:2]] for row in rows])
-    weights = np.array([float(row[2]) if len(row) > 2 else 1.0 for row in rows])
-    check_weights(weights, lambda row: f"in row {row + 1}")
-    return Listing(tuple(nodes), ends[:, 0], ends[:, 1], weights, one_way), name
+def _is_instance(source: Any, module: str, kind: str) -> bool:
+    """Nothing is an instance from a module that was never imported, and importing is slow."""
+    return module in sys.modules and isinstance(source, getattr(sys.modules[module], kind))
+
+
+def _read_named(name: str, options: Options, directed: bool | None) -> Network:
+    if name in _BUILT_IN and not os.path.isfile(name):
+        import networkx
+
+        graph = getattr(networkx, _BUILT_IN[name])()
+        return assemble(read_graph(graph, options), name, directed)
+    path = Path(os.path.expanduser(name))
+    if not name or not os.path.exists(path):
+        raise _no_such_file(name, path)
+    shown = printable(path.name or name)
+    try:
+        return assemble(read_content(read_bytes(path), options), shown, directed)
+    except InputError as error:
+        raise InputError(f"{shown}: {error}") from None
+
+
+def _no_such_file(name: str, path: Path) -> InputError:
+    nearby = list(_BUILT_IN)
+    with suppress(OSError, ValueError):
+        nearby += [entry.name for entry in islice(path.parent.iterdir(), 5000)]
+    hint = suggestion(path.name, nearby) or f" The built-in networks are {', '.join(_BUILT_IN)}."
+    return InputError(f"There is no file {name!r}.{hint}")

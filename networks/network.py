@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import unicodedata
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -87,7 +88,9 @@ class Network:
     @cached_property
     def digest(self) -> str:
         """The SHA-256 of the labels, weights and direction, in hexadecimal."""
-        content = hashlib.sha256(json.dumps([self.directed, list(self.labels)]).encode())
+        content = hashlib.sha256(json.dumps([self.directed, self.size]).encode())
+        for first in range(0, self.size, 100_000):
+            content.update(json.dumps(self.labels[first : first + 100_000]).encode())
         content.update(np.ascontiguousarray(self.weights.indptr, "<i4").data)
         content.update(np.ascontiguousarray(self.weights.indices, "<i4").data)
         content.update(np.ascontiguousarray(self.weights.data, "<f8").data)
@@ -99,6 +102,9 @@ class Network:
         try:
             return self.labels.index(text)
         except ValueError:
+            # Files are read with accents composed, but a terminal may send them apart.
+            if (composed := unicodedata.normalize("NFC", text)) != text:
+                return self.index(composed)
             hint = suggestion(text, islice(self.labels, _SUGGEST_AMONG))
             hint = hint or f" Its labels begin {', '.join(map(repr, self.labels[:3]))}."
             raise InputError(f"The network has no node {text!r}.{hint}") from None

@@ -1,0 +1,66 @@
+"""Telling comments from edges whose first label begins with # or %, as a hashtag does."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from ...common.errors import InputError
+from ..listing import counted
+from .numbers import is_number
+from .separators import Row, split_rows
+
+_PLAIN = re.compile(r"^[ \t]*(?:[#%](?:[#% \t].*)?|//.*)$", re.MULTILINE)
+_MARKED = re.compile(r"^[ \t]*[#%].*$", re.MULTILINE)
+
+
+def without_plain_comments(text: str) -> str:
+    """`text` with the lines blanked that can only be comments. Line numbers stay as they were."""
+    # Most files have comments only at the top, and searching the rest by pattern is slow.
+    last = max(text.rfind("#"), text.rfind("%"), text.rfind("//"))
+    if last < 0:
+        return text
+    end = text.find("\n", last) + 1 or len(text)
+    return _PLAIN.sub("", text[:end]) + text[end:]
+
+
+def without_marked_comments(text: str, separator: str, notes: list[str]) -> str:
+    """`text` with lines like '#A,B,3' blanked, unless the rest shows that '#A' is a node."""
+    if ("#" not in text and "%" not in text) or not _MARKED.search(text):
+        return text
+    first_cells: set[str] = set()
+    later_cells: set[str] = set()
+    widths: Counter[int] = Counter()
+    for _, cells in _stripped(split_rows(_MARKED.sub("", text), separator)):
+        first_cells.add(cells[0])
+        later_cells.update(cells[1:])
+        widths[len(cells)] += 1
+    known = first_cells | later_cells
+    only_numbers = bool(known) and all(map(is_number, known))
+    marked = {found[0]: _cells(found[0], separator) for found in _MARKED.finditer(text)}
+    later_cells.update(cell for cells in marked.values() for cell in cells[1:])
+    widths = widths or Counter(map(len, marked.values()))
+
+    def is_edge(cells: list[str]) -> bool:
+        if len(cells) < 2 or len(cells) not in widths:
+            return False
+        if cells[0] in later_cells or (cells[1][:1] == cells[0][0] and len(cells[1]) > 1):
+            return True
+        return cells[0][1:] not in known and cells[1] in known and not only_numbers
+
+    edges = {line for line, cells in marked.items() if is_edge(cells)}
+    if edges:
+        notes.append("Read # or % at the start of a line as part of a label, where it fits one.")
+    if len(edges) < len(marked):
+        notes.append(f"Skipped {counted(len(marked) - len(edges), 'line')} marked with # or %.")
+    return _MARKED.sub(lambda found: found[0] if found[0] in edges else "", text)
+
+
+def _cells(line: str, separator: str) -> list[str]:
+    try:
+        return next(_stripped(split_rows(line, separator)))[1]
+    except InputError:  # A comment is free to have stray quotation marks.
+        return []
+
+
+def _stripped(rows: Iterator[Row]) -> Iterator[Row]:
+    return ((line, [cell.strip() for cell in cells]) for line, cells in rows if cells)
