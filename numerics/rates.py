@@ -24,6 +24,11 @@ class Rates:
     def size(self) -> int:
         return int(self.matrix.shape[0])
 
+    @property
+    def totals(self) -> Floats:
+        """How often each node copies."""
+        return np.asarray(self.matrix.sum(axis=1))
+
     def closed_groups(self) -> int:
         """How many groups copy no outsider. Consensus is certain only if there is one."""
         count, group = connected_components(self.matrix, connection="strong")
@@ -44,6 +49,11 @@ class AnnealedRates:
     @property
     def size(self) -> int:
         return len(self.copier)
+
+    @property
+    def totals(self) -> Floats:
+        """How often each node copies."""
+        return self.copier
 
 
 @dataclass(frozen=True, eq=False)

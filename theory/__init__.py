@@ -1,8 +1,19 @@
 """Symbolic derivations: from a copy rate and a weight to equations and their scaling with N."""
 
 from ..common.errors import InputError, NotApplicable
+from .asymptotics import Regime, Regimes, regimes
 from .derivation import Derivation, derive
 from .process import Process
 from .symbols import Avg
 
-__all__ = ["Avg", "Derivation", "InputError", "NotApplicable", "Process", "derive"]
+__all__ = [
+    "Avg",
+    "Derivation",
+    "InputError",
+    "NotApplicable",
+    "Process",
+    "Regime",
+    "Regimes",
+    "derive",
+    "regimes",
+]

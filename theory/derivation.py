@@ -13,10 +13,10 @@ from ..common.provenance import provenance
 from .formula import Formula, Values, parse_values, refuse_unused, substitute
 from .latex import display, document
 from .mean_field import MeanField, mean_field
-from .mixing import Correlated, Mixing, Uncorrelated
+from .mixing import Correlated, Uncorrelated
 from .model import Model
 from .moments import merge_powers, moment
-from .pair import PairApproximation, pair_approximation
+from .pair import pair_approximation
 from .printing import latex_text, to_latex, to_sympy, to_text
 from .process import Process
 from .steps import Step, equation
@@ -30,11 +30,9 @@ THEORIES = {
 }
 
 
-def abstract_theory(process: Process, method: str) -> MeanField | PairApproximation:
-    """The theory called `method`, with the weights left abstract."""
-    mixing: Mixing = Correlated() if method.endswith("-correlated") else Uncorrelated()
-    theory = mean_field(process, mixing)
-    return pair_approximation(theory) if method.startswith("hpa") else theory
+def mean_field_of(process: Process, method: str) -> MeanField:
+    """The mean field that `method` is or builds on, with the weights left abstract."""
+    return mean_field(process, Correlated() if method.endswith("-correlated") else Uncorrelated())
 
 
 @dataclass(frozen=True, repr=False)
@@ -194,6 +192,7 @@ def derivation_of(model: Model, method: str, values: Mapping[Symbol, Rational]) 
     if settled.kernel is not None:
         lead = "An edge between degrees k and q has this weight."
         steps.append(Step("weight", lead, equation(g(k, q), settled.kernel)))
-    for step in abstract_theory(model.process, method).steps:
+    theory = mean_field_of(model.process, method)
+    for step in (pair_approximation(theory) if method.startswith("hpa") else theory).steps:
         steps.append(replace(step, equation=equation(*map(specialised, step.equation.args))))
     return Derivation(method, {step.name: step for step in steps}, model, values)

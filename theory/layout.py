@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import sympy as sp
 from sympy import Expr
 
-from .symbols import Avg, N, NeighbourAvg, T, k, omega
+from .symbols import Avg, N, NeighbourAvg, T, k, omega, t
 
 
 def is_negative(term: Expr) -> bool:
@@ -56,7 +56,7 @@ def _trails(factor: Expr) -> bool:
     """Derivatives, sums and what depends on the state stand to the right of a fraction."""
     if isinstance(factor, (sp.Derivative, NeighbourAvg)):
         return True
-    state = factor.has(omega) or any(symbol.name == "t" for symbol in factor.free_symbols)
+    state = factor.has(omega) or t in factor.free_symbols
     return state and not isinstance(factor.as_base_exp()[0], Avg)
 
 
@@ -68,14 +68,18 @@ def product(expr: Expr) -> Product:
     for factor in rest.as_ordered_factors():
         if factor.is_Pow and factor.exp.is_Rational and factor.exp.is_negative:
             below.append(sp.Pow(factor.base, -factor.exp))
-        elif negative and factor.is_Add and any(map(is_negative, factor.args)):
-            negative = False
-            above.append(-factor)
         else:
             above.append(factor)
+    differences = [f for f in above if f.is_Add and any(map(is_negative, f.args))]
+    if negative and differences:
+        # Turning a difference round does away with the sign: ω (1 − ω), not −ω (ω − 1).
+        turned = max(differences, key=_trails)
+        above[above.index(turned)] = -turned
+        negative = False
     above, below = (sorted((f for f in side if f != 1), key=_place) for side in (above, below))
-    if not below:
-        return Product(negative, [], above, [], [])
-    before = [N] if N in above and expr.has(Avg) and not expr.has(T) else []
     after = [factor for factor in above if _trails(factor)]
+    if not below:
+        rest = [factor for factor in above if factor not in after]
+        return Product(negative, [], rest + after if expr.has(N) else above, [], [])
+    before = [N] if N in above and expr.has(Avg) and not expr.has(T) else []
     return Product(negative, before, [f for f in above if f not in before + after], below, after)

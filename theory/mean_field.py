@@ -69,13 +69,14 @@ class MeanField:
         return equation(Function("c")(k, q), self.mixing.pair_rate(self.process))
 
     @cached_property
-    def _total_rate(self) -> Expr:
+    def total_rate(self) -> Expr:
+        """How often a node of degree k copies."""
         return factored(k * self.mixing.over_neighbours(self.pair_rate.rhs))
 
     def _seen_in(self, state: Expr) -> Expr:
         """The mean of `state` over the nodes that class k copies."""
         copied = k * self.mixing.over_neighbours(self.pair_rate.rhs * state)
-        return factored(copied / self._total_rate)
+        return factored(copied / self.total_rate)
 
     def _written_out(self, expr: Expr) -> Expr:
         """`expr` with the seen density in full, where all classes see the same."""
@@ -85,7 +86,7 @@ class MeanField:
     @cached_property
     def interaction_probability(self) -> Eq:
         """When it copies, its source has degree q with this probability."""
-        share = k * self.mixing.neighbour_law * self.pair_rate.rhs / self._total_rate
+        share = k * self.mixing.neighbour_law * self.pair_rate.rhs / self.total_rate
         return equation(Function("P_c")(k, q), factored(share))
 
     @cached_property
@@ -95,11 +96,11 @@ class MeanField:
 
     @cached_property
     def _up(self) -> Expr:
-        return P(k) * self._total_rate * (1 - x_k) * _seen
+        return P(k) * self.total_rate * (1 - x_k) * _seen
 
     @cached_property
     def _down(self) -> Expr:
-        return P(k) * self._total_rate * x_k * (1 - _seen)
+        return P(k) * self.total_rate * x_k * (1 - _seen)
 
     @cached_property
     def flip_up(self) -> Eq:

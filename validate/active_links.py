@@ -1,0 +1,99 @@
+"""`simulate_pairs`: how many edges disagree, measured as the pair approximation predicts it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..common.arrays import Floats, Integers
+from ..common.errors import NotApplicable
+from ..common.numbers import real_number, whole_number
+from ..numerics.dynamics import checked_times
+from ..numerics.problem import Problem, pose
+from ..numerics.rates import Initial
+from ..theory.formula import Formula, Values
+from ..theory.process import Process
+from .engines import trace
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredPairs:
+    """Means over runs, each with its standard error.
+
+    ω drifts in a finite network, and disagreement goes as ω(1 − ω). So all but `raw_active_links`
+    are rescaled to the ω of the start, where the theories stay.
+
+    Attributes
+    ----------
+    active_links
+        ρ(t), the share of edges whose ends disagree, at each of `times`.
+    rho_k
+        For each of `degrees`, the share of copies that flip the node, over the later half of
+        `times`. For the voter model it is the flip rate. NaN for a class that never copies.
+    """
+
+    times: Floats
+    raw_active_links: Floats
+    active_links: Floats
+    active_links_stderr: Floats
+    degrees: Integers
+    rho_k: Floats
+    rho_k_stderr: Floats
+
+
+def _ratio(top: Floats, bottom: Floats) -> tuple[Floats, Floats]:
+    """The ratio of two means over the first axis, and its error by the delta method."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        ratio = top.mean(0) / bottom.mean(0)
+        spread = (top - ratio * bottom).std(0, ddof=1)
+        return ratio, spread / (bottom.mean(0) * np.sqrt(len(top)))
+
+
+def measure_pairs(
+    problem: Problem, density: float, times: Floats, runs: int, threads: int | None
+) -> MeasuredPairs:
+    degrees, member = np.unique(problem.network.degrees, return_inverse=True)
+    seen = trace(
+        problem.rates, Initial(np.full(problem.size, density)), seed=problem.seed, runs=runs,
+        times=times, observables=problem.fixation_chances, classes=member, threads=threads,
+    )  # fmt: skip
+    assert seen.flip_rates is not None and seen.active_links is not None
+    omega = seen.values[:, :, 0]
+    mixed = np.where(seen.alive, omega * (1 - omega), 0) / (density * (1 - density))
+    late = slice(len(times) // 2, None)
+    if not mixed[:, late].any():
+        raise NotApplicable(
+            "Every run reached consensus before the later times. Choose earlier ones."
+        )
+    copies = np.bincount(member, problem.rates.totals) / np.bincount(member)
+    by_degree = _ratio(seen.flip_rates[:, late].mean(1), mixed[:, late].mean(1)[:, None] * copies)
+    links = _ratio(seen.active_links, mixed)
+    return MeasuredPairs(times, seen.active_links.mean(0), *links, degrees, *by_degree)
+
+
+def simulate_pairs(
+    network: Any,
+    process: str | Process = "voter",
+    weight: Formula | None = None,
+    *,
+    times: ArrayLike,
+    runs: int = 100,
+    density: float = 0.5,
+    kernel: Formula | None = None,
+    parameters: Values | None = None,
+    annealed: bool = False,
+    seed: int | None = None,
+    threads: int | None = None,
+) -> MeasuredPairs:
+    """Measure ρ(t) and ρ_k in forward runs, to set beside `integrate_pairs`.
+
+    The later half of `times` should lie after the transient. The other arguments are those of
+    `simulate`.
+    """
+    problem = pose(
+        network, process, weight, kernel=kernel, parameters=parameters, annealed=annealed, seed=seed
+    )
+    density = real_number(density, "density", 1e-12, 1 - 1e-12)
+    runs = whole_number(runs, "runs", 2)
+    return measure_pairs(problem, density, checked_times(times), runs, threads)
