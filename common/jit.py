@@ -16,8 +16,8 @@ def jit(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     """
     if function is None:
         return partial(jit, **options)
-    options = {"nogil": True, "error_model": "numpy"} | options
+    settings: dict[str, Any] = {"nogil": True, "error_model": "numpy", **options}
     try:
-        return njit(cache=True, **options)(function)
+        return njit(cache=True, **settings)(function)
     except RuntimeError:
-        return njit(**options)(function)
+        return njit(**settings)(function)

@@ -9,18 +9,20 @@ down to one draw in 2^64, more than any run can make.
 import numpy as np
 
 from ...common.arrays import Floats, Integers
-from .machine import kernel, part, split
+from .machine import kernel, part, prefetch, split
 from .streams import scramble
+
+_ONE = np.uint64(1)
 
 
 def alias_table(
     items: Integers, weights: Floats, bits: int, bounds: Integers | None = None
 ) -> Integers:
     """Slots for drawing `items` by weight, within each range `bounds[r]:bounds[r + 1]` if given."""
-    table = np.empty((len(items), 2), np.uint64)
-    table[:] = items[:, None]
+    table = np.empty(2 * len(items), np.uint64)
+    table[::2] = table[1::2] = items
     ranges = np.array([0, len(items)] if bounds is None else bounds, dtype=np.int64)
-    _pair_slots(table, np.require(weights, float, "CW"), ranges, np.uint64(bits))
+    _pair_slots(table, np.require(weights, float, ["C", "W"]), ranges, np.uint64(bits))
     return table
 
 
@@ -30,17 +32,23 @@ def draw(
 ) -> np.uint64:
     """The item that a random word picks from `count` slots."""
     slot, level = split(word, count)
-    slot += first
-    keep = table[slot, 0]
+    own = (first + slot) << _ONE
+    keep = table[own]
     if (level ^ keep) >> bits == 0:
-        level, keep = scramble(word), table[slot, 1] >> bits << bits
-    return table[slot, np.uint64(level >= keep)] & ((np.uint64(1) << bits) - np.uint64(1))
+        level, keep = scramble(word), table[own + _ONE] >> bits << bits
+    return table[own + np.uint64(level >= keep)] & ((_ONE << bits) - _ONE)
+
+
+@part
+def foresee(table: Integers, first: np.uint64, count: np.uint64, word: np.uint64) -> None:
+    """Start loading the slot that `draw` will read."""
+    prefetch(table, (first + split(word, count)[0]) << _ONE)
 
 
 @kernel
 def _pair_slots(table: Integers, weights: Floats, bounds: Integers, bits: np.uint64) -> None:
     """Top up each light slot from a heavy one, in one sweep with no work lists."""
-    unit = float(np.uint64(1) << (np.uint64(64) - bits))
+    unit = float(_ONE << (np.uint64(64) - bits))
     for row in range(len(bounds) - 1):
         first, end = bounds[row], bounds[row + 1]
         mean = 0.0
@@ -71,5 +79,5 @@ def _pair_slots(table: Integers, weights: Floats, bounds: Integers, bits: np.uin
             if keep < 1:
                 leading = np.floor(keep * unit)
                 following = min(np.ceil((keep * unit - leading) * unit), unit * (1 - 2.0**-53))
-                table[slot, 0] |= np.uint64(leading) << bits
-                table[slot, 1] = table[heavy, 0] | np.uint64(following) << bits
+                table[2 * slot] |= np.uint64(leading) << bits
+                table[2 * slot + 1] = table[2 * heavy] | np.uint64(following) << bits

@@ -7,6 +7,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from functools import partial
 from numbers import Integral
 from typing import Any, Protocol
 
@@ -48,33 +49,35 @@ class Job(Protocol):
 def drive(job: Job, target: Target, threads: int | None) -> None:
     """Make the runs of `job` until `target` is met."""
     threads = _settle_threads(threads)
-    desks: list[Any] = []
+    desks = [job.new_desk() for _ in range(min(threads, target.first))]
+    # Compile here, where Ctrl-C is heard and the wait does not count as running.
+    job.advance(desks[0], np.zeros(1, np.int64), 0.0)
     made, runs, expected = 0, target.first, target.first
     with Progress(job.name) as progress:
+        watch = _Watch(job, desks, progress)
         while runs > made:
             job.extend(runs)
-            queue = np.array([made], np.int64)
-            desks += [job.new_desk() for _ in range(min(threads, runs) - len(desks))]
-            if not made:
-                # Compile here, where Ctrl-C is heard and the wait does not count as running.
-                job.advance(desks[0], queue, 0.0)
-                watch = _Watch(job, desks, progress)
-            watch.expected = expected
-            _work_through(job, desks, queue, watch.look)
+            _work_through(job, desks, np.array([made], np.int64), partial(watch.look, expected))
             made = runs
             runs, expected = target.next_checkpoint(job.samples())
 
 
+def try_out(job: Job, runs: int, slices: int) -> bool:
+    """Whether `runs` runs end within so many slices of work. No clock takes part."""
+    desk, queue = job.new_desk(), np.zeros(1, np.int64)
+    job.extend(runs)
+    return not all(job.advance(desk, queue, SLICE) for _ in range(slices))
+
+
 def _settle_threads(threads: int | None) -> int:
+    has_affinity = hasattr(os, "sched_getaffinity")
+    cores = len(os.sched_getaffinity(0)) if has_affinity else os.cpu_count() or 1
     if threads is None:
-        return (
-            len(os.sched_getaffinity(0))
-            if hasattr(os, "sched_getaffinity")
-            else os.cpu_count() or 1
-        )
+        return cores
     if not isinstance(threads, Integral) or threads < 1:
         raise InputError(f"--threads must be a whole number, 1 or more, not {threads!r}.")
-    return int(threads)
+    # Far more threads than cores would only cost memory, and delay Ctrl-C.
+    return min(int(threads), 4 * cores)
 
 
 def _work_through(job: Job, desks: list[Any], queue: Integers, look: Callable[[], None]) -> None:
@@ -100,31 +103,31 @@ class _Watch:
     """Shows the time left, and warns once if the job looks long or has no end in sight."""
 
     def __init__(self, job: Job, desks: list[Any], progress: Progress) -> None:
-        self.expected = 1
         self._job, self._desks, self._progress = job, desks, progress
         self._started = time.monotonic()
+        self._finished, self._last_finish = 0, 0.0
         self._warned = False
 
-    def look(self) -> None:
+    def look(self, expected: int) -> None:
         elapsed = time.monotonic() - self._started
         finished = sum(int(desk.run["finished"][0]) for desk in self._desks)
-        if finished or elapsed < PATIENCE_SECONDS:
-            done = float(finished)
-        else:
-            done = sum(self._job.share_done(desk) for desk in self._desks)
-        left = elapsed * (self.expected - done) / done if done else math.inf
-        self._progress.update(done, self.expected, left if math.isfinite(left) else None)
+        if finished > self._finished:
+            self._finished, self._last_finish = finished, elapsed
+        quiet = elapsed - self._last_finish
+        stalled = quiet >= max(PATIENCE_SECONDS, self._last_finish)
 
-        if self._warned or elapsed < PATIENCE_SECONDS:
+        # Once runs have stopped ending, only those under way say anything about the pace.
+        done = sum(map(self._job.share_done, self._desks)) if stalled else finished
+        left = elapsed * (expected - finished - stalled * done) / done if done else math.inf
+        self._progress.update(finished, expected, max(left, 0) if left < math.inf else None)
+
+        if self._warned or elapsed < PATIENCE_SECONDS or left <= LONG_SECONDS:
             return
-        if LONG_SECONDS < left < math.inf:
-            outlook = f"will take {'about' if finished else 'very roughly'} {duration(left)}"
-        elif not finished and not done:
-            least = duration(elapsed * math.ceil(self.expected / len(self._desks)))
-            outlook = f"will take at least {least}, and perhaps far longer: none has ended yet"
+        if left < math.inf:
+            outlook = f"will take {'very roughly' if stalled else 'about'} {duration(left)}"
         else:
-            return
+            outlook = f"have no end in sight, as none has ended in {duration(quiet)}"
         self._warned = True
         logging.getLogger("votertheory").warning(
-            "%s: %s runs %s. %s", self._job.name, f"{self.expected:,}", outlook, self._job.advice
+            "%s (%s) %s. %s", self._job.name, f"{expected:,}", outlook, self._job.advice
         )

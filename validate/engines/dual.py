@@ -13,13 +13,14 @@ import numpy as np
 from scipy import sparse
 
 from ...common.arrays import Floats, Integers
+from ...common.provenance import settle_seed
 from ...numerics.rates import AnnealedRates, Initial, Rates
 from . import walkers
 from .alias import alias_table
 from .driver import drive
 from .forecast import visits
 from .machine import private
-from .stopping import Target
+from .stopping import Target, least_runs
 from .streams import thresholds
 from .traps import lump_traps, no_traps
 
@@ -41,17 +42,19 @@ def run_dual(
     There are `runs` of them, or enough to give their mean a relative error of `precision`.
     Consensus must be reachable. The seed fixes the result, whatever the number of threads.
     """
-    target = Target.of(runs, precision)
+    target = Target.of(runs, precision, least_runs(initial) if initial.density is None else 100)
     if initial.density in (0, 1):
         return np.zeros(target.first)
-    job = _DualJob(rates, initial, seed)
+    job = DualJob(rates, initial, seed)
     drive(job, target, threads)
     return job.samples()
 
 
-class _DualJob:
+class DualJob:
+    """Dual runs, from a start that is not a certain consensus."""
+
     name = "Dual runs"
-    advice = "Ask for fewer runs, or get a lower bound from --engine forward with --max-time."
+    advice = "Ask for fewer runs, or try --engine forward, which --max-time can cap."
 
     def __init__(self, rates: Rates | AnnealedRates, initial: Initial, seed: int) -> None:
         self._size, density = rates.size, initial.density
@@ -62,7 +65,9 @@ class _DualJob:
             rare, count = min(density, 1 - density), np.arange(rates.size + 1)
             discord, chances = -np.expm1(count * np.log1p(-rare)) - rare**count, np.empty(0)
         single = bool(initial.single)
-        self._batch = walkers.Batch(np.uint64(seed), discord, chances, single, np.empty(0))
+        self._batch = walkers.Batch(
+            np.uint64(settle_seed(seed)), discord, chances, single, np.empty(0)
+        )
 
     def new_desk(self) -> walkers.Desk:
         sites = len(self._tables.leaving)
@@ -71,6 +76,7 @@ class _DualJob:
         return walkers.Desk(
             run=run,
             places=private(self._size, np.uint32),
+            words=private(self._size, np.uint64),
             tenants=private(sites, np.int32),
             tree=private(2 * self._size, float),
             state=private(sites, np.uint8),

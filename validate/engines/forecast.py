@@ -43,7 +43,7 @@ def _flip_rates(matrix: sparse.csr_array) -> Floats:
         flips = np.bincount(left, forth * discord, size) + np.bincount(right, back * discord, size)
         toggles = np.maximum(flips[left] + flips[right] - (forth + back) * discord, 0)
         discord = toggles / (forth + back + 2 * toggles)
-    return flips
+    return np.asarray(flips, float)
 
 
 def visits(matrix: sparse.csr_array) -> Floats:

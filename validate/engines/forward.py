@@ -8,12 +8,13 @@ import numpy as np
 
 from ...common.arrays import Floats, Integers
 from ...common.errors import InputError
+from ...common.provenance import settle_seed
 from ...numerics.rates import AnnealedRates, Initial, Rates
 from . import steps
 from .driver import drive
 from .forecast import rough_time
 from .machine import private
-from .stopping import Target
+from .stopping import Target, least_runs
 from .streams import thresholds
 from .tables import step_tables
 
@@ -41,19 +42,12 @@ def run_forward(
 
     Consensus must be reachable. The seed fixes the result, whatever the number of threads.
     """
-    target = Target.of(runs, precision, _least_runs(initial))
+    target = Target.of(runs, precision, least_runs(initial))
     if max_time is not None and not max_time > 0:
         raise InputError(f"--max-time must be positive, not {max_time!r}.")
     job = ForwardJob(rates, initial, seed, np.array([max_time or math.inf], dtype=float))
     drive(job, target, threads)
     return ForwardRuns(job.samples(), job.batch.outcomes, job.batch.origins)
-
-
-def _least_runs(initial: Initial) -> int:
-    """Enough runs for about 200 to start short of consensus, within a second or so of set-up."""
-    chances = initial.chances
-    mixed = 1.0 if initial.single else 1 - np.prod(chances) - np.prod(1 - chances)
-    return max(200, round(min(200 / mixed, 1e7, 1e9 / len(chances)))) if mixed > 0 else 200
 
 
 class ForwardJob:
@@ -72,7 +66,7 @@ class ForwardJob:
             # A time that falls on a step includes it, even if the product rounds down.
             stops = np.floor(times * self.tables.pace * (1 + 2.0**-50))
         self.batch = steps.Batch(
-            seed=np.uint64(seed),
+            seed=np.uint64(settle_seed(seed)),
             chances=thresholds(initial),
             single=bool(initial.single),
             stops=stops,
@@ -89,7 +83,7 @@ class ForwardJob:
         return steps.Desk(
             run=run,
             state=private(size, np.uint8),
-            arcs=private(steps.BLOCK, np.uint64),
+            arcs=private(2 * steps.BLOCK, np.uint64),
             trees=private(trees * 2 * leaves, float).reshape(trees, 2 * leaves),
             album=np.empty((photos, size), np.uint8),
             captions=np.empty((photos, 2), np.int64),

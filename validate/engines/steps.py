@@ -11,13 +11,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Integers
-from .alias import draw
-from .machine import claim, kernel, part, prefetch, split
+from .alias import draw, foresee
+from .machine import claim, kernel, part
 from .streams import STRIDE, draw_state, open_stream, scramble, uniform
 from .sumtree import add_up, assign, choose
 from .tables import LEAP_OVERHEAD, StepTables
 
 BLOCK = 256
+_CACHED_WORDS = 2**16  # a smaller table stays in the cache unasked
 
 RUN = np.dtype(
     [
@@ -40,7 +41,7 @@ class Desk(NamedTuple):
 
     run: Any  # one RUN record
     state: Integers
-    arcs: Integers  # a block of steps, drawn ahead
+    arcs: Integers  # a block of steps drawn ahead, and a second block to work in
     trees: Floats  # sum trees of the copies that would change a node
     album: Integers  # states at the stops; it has no rows if they are not wanted
     captions: Integers  # the run and the stop of each row
@@ -106,27 +107,34 @@ def advance(tables: StepTables, batch: Batch, desk: Desk, queue: Integers, budge
 @part
 def _draw_ahead(tables: StepTables, run: Any, arcs: Integers, count: int) -> None:
     """Draw steps before making them. They do not depend on the state, so cache misses overlap."""
-    bits, stream, zero = tables.bits, run.stream, np.uint64(0)
-    slots = np.uint64(len(tables.arcs))
+    bits, size = tables.bits, np.uint64(len(tables.sources) // 2)
+    _draw_block(tables.arcs, bits + bits, run, arcs, count)
+    if tables.annealed:
+        sources = arcs[BLOCK:]
+        _draw_block(tables.sources, bits, run, sources, count)
+        for step in range(count):
+            arcs[step] = arcs[step] | sources[step] if arcs[step] >> bits < size else np.uint64(0)
+
+
+@part
+def _draw_block(table: Integers, bits: np.uint64, run: Any, items: Integers, count: int) -> None:
+    stream, first, slots = run.stream, np.uint64(0), np.uint64(len(table) // 2)
+    # On its own, this loop becomes vector instructions.
     for step in range(count):
         stream += STRIDE
-        arcs[step] = scramble(stream)
-        prefetch(tables.arcs, split(arcs[step], slots)[0] * np.uint64(2))
-    for step in range(count):
-        arcs[step] = draw(tables.arcs, zero, slots, arcs[step], bits + bits)
-    if tables.annealed:
-        size = np.uint64(len(tables.sources))
-        for step in range(count):
-            stream += STRIDE
-            source = draw(tables.sources, zero, size, scramble(stream), bits)
-            arcs[step] = arcs[step] | source if arcs[step] >> bits < size else zero
+        items[step] = scramble(stream)
     run.stream = stream
+    if table.size > _CACHED_WORDS:
+        for step in range(count):
+            foresee(table, first, slots, items[step])
+    for step in range(count):
+        items[step] = draw(table, first, slots, items[step], bits)
 
 
 @part
 def _step(run: Any, state: Integers, arcs: Integers, count: int, bits: np.uint64) -> None:
     mask = (np.uint64(1) << bits) - np.uint64(1)
-    ups, flips, made = run.ups, 0, count
+    ups, flips, made = run.ups, np.int64(0), count
     for step in range(count):
         copier, source = arcs[step] >> bits, arcs[step] & mask
         old, new = np.int64(state[copier]), np.int64(state[source])
@@ -176,13 +184,13 @@ def _leap(tables: StepTables, run: Any, state: Integers, trees: Floats, stop: fl
 
     if tables.annealed:
         old = np.int64(uniform(run) * total >= rising)
-        node = choose(trees[old], count, uniform(run))
+        node = choose(trees[old], count, run)
         for tree in range(4):
             rate = tables.rates[tree // 2 * count + node]
             assign(trees[tree], count, node, rate * (old != tree % 2))
         touched = 4
     else:
-        arc = choose(trees[0], count, uniform(run))
+        arc = choose(trees[0], count, run)
         node = _row_of(tables.starts, arc)
         first, end = tables.touching_starts[node], tables.touching_starts[node + 1]
         for place in range(first, end):

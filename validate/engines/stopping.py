@@ -4,10 +4,20 @@ import math
 from dataclasses import dataclass
 from numbers import Integral
 
+import numpy as np
+
 from ...common.arrays import Floats
 from ...common.errors import InputError, NotApplicable
+from ...numerics.rates import Initial
 
 MOST_RUNS = 10**8
+
+
+def least_runs(initial: Initial) -> int:
+    """Enough runs for about 200 to start short of consensus, as far as seconds of work allow."""
+    chances = initial.chances
+    mixed = 1.0 if initial.single else 1 - np.prod(chances) - np.prod(1 - chances)
+    return max(200, round(min(200 / mixed, 1e7, 1e9 / len(chances)))) if mixed > 0 else 200
 
 
 @dataclass(frozen=True)
@@ -23,7 +33,7 @@ class Target:
     precision: float | None = None
 
     @classmethod
-    def of(cls, runs: int | None, precision: float | None, least: int = 100) -> "Target":
+    def of(cls, runs: int | None, precision: float | None, least: int = 1) -> "Target":
         """Check what the user asked for. A precision is first tested after `least` runs."""
         if (runs is None) == (precision is None):
             raise InputError("Give either --runs or --precision, and not both.")

@@ -30,7 +30,7 @@ def open_stream(seed: np.uint64, index: int) -> np.uint64:
 @part
 def fraction(word: np.uint64) -> float:
     """A random word as a number strictly between 0 and 1."""
-    return (np.int64(word >> np.uint64(12)) + 0.5) * 2.0**-52  # type: ignore[return-value]
+    return (np.int64(word >> np.uint64(12)) + 0.5) * 2.0**-52
 
 
 @part

@@ -5,10 +5,13 @@ and `tree[1]` is the total. Sums are always recomputed, never adjusted: taking a
 again would wipe out the small ones beside it.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ...common.arrays import Floats
 from .machine import part
+from .streams import uniform
 
 _ONE = np.uint64(1)
 
@@ -31,14 +34,17 @@ def assign(tree: Floats, count: int, index: int, weight: float) -> None:
 
 
 @part
-def choose(tree: Floats, count: int, fraction: float) -> int:
-    """The index that a uniform `fraction` picks. Rounding never leads it to a zero weight."""
-    level = fraction * tree[1]
-    entry = _ONE
-    while entry < np.uint64(count):
-        entry += entry
-        left = tree[entry]
-        right = (level >= left) & (tree[entry + _ONE] > 0)
-        level -= left * right
-        entry += np.uint64(right)
-    return np.int64(entry) - count  # type: ignore[return-value]
+def choose(tree: Floats, count: int, run: Any) -> int:
+    """An index, drawn by weight from the stream of `run`. The total must be positive."""
+    while True:
+        # Doubles that are not negative are ordered as their bits are, and integers compare faster.
+        level, entry = uniform(run) * tree[1], _ONE
+        while entry < np.uint64(count):
+            entry += entry
+            left = tree[entry]
+            right = np.uint64(np.float64(level).view(np.uint64) >= np.float64(left).view(np.uint64))
+            level -= np.uint64(np.float64(left).view(np.uint64) * right).view(np.float64)
+            entry += right
+        # Rounding can overshoot onto a weight of zero.
+        if tree[entry] > 0:
+            return np.int64(entry) - count  # type: ignore[return-value]

@@ -41,7 +41,7 @@ def steps_per_time(rates: Rates | AnnealedRates) -> float:
 
 def update_cost(weights: int) -> float:
     """The work of changing one of so many weights in a sum tree."""
-    return float(weights.bit_length())
+    return weights.bit_length() / 2
 
 
 def step_tables(rates: Rates | AnnealedRates) -> StepTables:
@@ -54,7 +54,7 @@ def step_tables(rates: Rates | AnnealedRates) -> StepTables:
     bits = size.bit_length()
     # The last slot is the idle step: node 0 copies itself, or, annealed, the copier is node N.
     copiers = np.arange(size + 1, dtype=np.uint64) << np.uint64(bits)
-    sources = np.empty((0, 2), np.uint64)
+    sources: Integers = np.empty(0, np.uint64)
     starts = touching_starts = np.zeros(1, np.int64)
     ends = touching = np.empty(0, np.int32)
 
@@ -65,8 +65,8 @@ def step_tables(rates: Rates | AnnealedRates) -> StepTables:
         update, touched = update_cost(size), 4.0
     else:
         starts = rates.matrix.indptr.astype(np.int64)
-        ends = np.require(rates.matrix.indices, np.int32, "CW")
-        weights = np.require(rates.matrix.data, float, "CW")
+        ends = np.require(rates.matrix.indices, np.int32, ["C", "W"])
+        weights = np.require(rates.matrix.data, float, ["C", "W"])
         copiers[-1] = 0
         pairs = np.repeat(copiers, np.append(np.diff(starts), 1))
         pairs[:-1] |= ends.view(np.uint32)

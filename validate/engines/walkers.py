@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Integers
-from .alias import draw
+from .alias import draw, foresee
 from .machine import claim, kernel, part, split
 from .streams import STRIDE, draw_state, open_stream, scramble, uniform
 from .sumtree import add_up, assign, choose
@@ -52,6 +52,7 @@ class Desk(NamedTuple):
 
     run: Any  # one RUN record
     places: Integers  # of each walker
+    words: Integers  # for each walker's next jump, drawn early so that its slot can be fetched
     tenants: Integers  # of each site: its walker's number plus one, or 0
     tree: Floats  # of the walkers' rates
     state: Integers  # the initial state by site, if it is drawn; else all 0
@@ -119,7 +120,8 @@ def _line_up(tables: JumpTables, desk: Desk, run: Any, walkers: int) -> None:
     run.ups = 0
     for walker in range(walkers):
         site = desk.places[walker]
-        desk.tenants[site] = walker + 1
+        run.stream += STRIDE
+        desk.words[walker], desk.tenants[site] = scramble(run.stream), walker + 1
         desk.tree[walkers + walker] = tables.leaving[site]
         run.ups += desk.state[site]
     add_up(desk.tree, walkers)
@@ -128,21 +130,22 @@ def _line_up(tables: JumpTables, desk: Desk, run: Any, walkers: int) -> None:
 @part
 def _jump_evenly(tables: JumpTables, desk: Desk, run: Any) -> tuple[int, float]:
     """Jump until two walkers merge, or for a burst. Returns the jumps and the time they took."""
-    places, tenants, rows = desk.places, desk.tenants, tables.rows
+    places, words, tenants, rows = desk.places, desk.words, desk.tenants, tables.rows
     walkers, stream, jumps = run.walkers, run.stream, 0
     while jumps < _BURST:
         jumps += 1
         stream += STRIDE
         walker, word = split(scramble(stream), walkers)
         here = places[walker]
-        there = draw(tables.targets, rows[here, 0], rows[here, 1], word, tables.bits)
-        tenants[here] = 0
+        there = draw(tables.targets, rows[here, 0], rows[here, 1], words[walker], tables.bits)
+        tenants[here], words[walker] = 0, word
         if tenants[there]:
             places[walker] = places[walkers - 1]
             run.walkers -= 1
             break
         # Nothing here asks which walker holds a site.
         places[walker], tenants[there] = there, 1
+        foresee(tables.targets, rows[there, 0], rows[there, 1], word)
     run.stream = stream
     return jumps, jumps / (walkers * tables.leaving[0])
 
@@ -151,7 +154,7 @@ def _jump_evenly(tables: JumpTables, desk: Desk, run: Any) -> tuple[int, float]:
 def _jump_by_rate(tables: JumpTables, desk: Desk, run: Any, drawn: bool) -> tuple[int, float]:
     """The same for any rates. If the state is `drawn`, time counts only while there is discord."""
     places, tenants, tree, rows = desk.places, desk.tenants, desk.tree, tables.rows
-    walkers, leaves, time = run.walkers, run.leaves, 0.0
+    words, walkers, leaves, time = desk.words, run.walkers, run.leaves, 0.0
     for jumps in range(1, _BURST + 1):
         if not drawn or 0 < run.ups < walkers:
             time += 1 / tree[1]
@@ -159,20 +162,22 @@ def _jump_by_rate(tables: JumpTables, desk: Desk, run: Any, drawn: bool) -> tupl
             # Only underflow leaves two walkers with no way to go.
             run.walkers = 1
             return jumps, np.inf
-        walker = choose(tree, leaves, uniform(run))
+        walker = choose(tree, leaves, run)
         here = places[np.uint64(walker)]
+        there = draw(tables.targets, rows[here, 0], rows[here, 1], words[walker], tables.bits)
         run.stream += STRIDE
-        there = draw(
-            tables.targets, rows[here, 0], rows[here, 1], scramble(run.stream), tables.bits
-        )
-        tenants[here] = 0
-        if tables.traps.pair[there] >= 0:
+        word = scramble(run.stream)
+        tenants[here], words[walker] = 0, word
+        if len(tables.traps.nodes) and tables.traps.pair[there] >= 0:
             there = _enter_trap(tables, desk, run, there)
-        run.ups -= desk.state[here]
+        if drawn:
+            run.ups += np.int64(desk.state[there]) * (tenants[there] == 0) - np.int64(
+                desk.state[here]
+            )
         if tenants[there]:
             _remove(tables, desk, run, walker)
             return jumps, time
-        run.ups += desk.state[there]
+        foresee(tables.targets, rows[there, 0], rows[there, 1], word)
         places[np.uint64(walker)], tenants[there] = there, walker + 1
         assign(tree, leaves, walker, tables.leaving[there])
     return _BURST, time
