@@ -1,6 +1,9 @@
 """Keeping users' text as text, and writing quantities for people."""
 
+import math
 import re
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 # Control characters drive a terminal, and direction marks reorder what it shows.
 _CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -28,3 +31,29 @@ def duration(seconds: float) -> str:
             count = seconds / length
             return f"{count:,.0f} {unit}" if count < 1e6 else f"{count:.0e} {unit}"
     return f"{seconds:.0f} s"
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """A number to a few significant digits, or a dash for none."""
+    if value is None:
+        return "–"
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e9 else f"{value:.{digits}g}"
+
+
+def measured(estimate: Mapping[str, Any] | None) -> str:
+    """A `mean` and `stderr` from a JSON output, with the digits that the error justifies."""
+    if estimate is None:
+        return "–"
+    mean, error = estimate["mean"], estimate["stderr"]
+    sign = "≥ " if estimate.get("lower_bound") else ""
+    if not error or error < 1e-9 * mean:
+        return sign + figure(mean)
+    if not 1e-4 <= max(mean, error) < 1e9:
+        return f"{sign}{mean:.4g} ± {error:.2g}"
+    places = max(0, 1 - math.floor(math.log10(error)))
+    return f"{sign}{mean:,.{places}f} ± {error:,.{places}f}"
+
+
+def interval(bounds: Sequence[float | None]) -> str:
+    low, high = bounds
+    return f"{figure(low, 3)} to {'∞' if high is None else figure(high, 3)}"

@@ -11,13 +11,12 @@ from ..common.arrays import Floats, Integers
 from ..common.errors import InputError, NotApplicable, unknown
 from ..common.numbers import real_number
 from ..theory.formula import Formula, Values
-from ..theory.mean_field import MeanField, x_k
+from ..theory.mean_field import x_k
 from ..theory.process import Process
 from ..theory.symbols import Avg
-from .classes import Classes
 from .degree_theories import classes_for, mean_field_for, pair_system_for
 from .pair_system import PairSystem, stationary
-from .problem import pose
+from .problem import Problem, pose
 
 _MAX_STORED = 2.5e8
 
@@ -66,11 +65,12 @@ def _checked_method(method: str, family: str) -> str:
 
 
 def follow_densities(
-    theory: MeanField, classes: Classes, start: Floats, times: Floats
+    problem: Problem, method: str, start: Floats, times: Floats
 ) -> DensityTrajectory:
     """Integrate the lambdified rate equation. It is linear, so unit states give its Jacobian."""
     from scipy.integrate import solve_ivp
 
+    theory, classes = mean_field_for(problem, method), classes_for(problem, method)
     classes.check_pairs()
 
     def change(_: float, state: Floats) -> Floats:
@@ -134,7 +134,7 @@ def integrate_densities(
         state = np.array([np.nan])
     if not np.all((state >= 0) & (state <= 1)):
         raise InputError(f"start needs a density from 0 to 1 for each of {len(degrees)} degrees.")
-    return follow_densities(mean_field_for(problem, method), classes, state, checked_times(times))
+    return follow_densities(problem, method, state, checked_times(times))
 
 
 def pairs_in(system: PairSystem, rho: Floats) -> Pairs:

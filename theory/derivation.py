@@ -90,16 +90,18 @@ class Derivation:
         )
         return document(self.title, body) if standalone else body
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self, *names: str) -> dict[str, Any]:
         """What `votertheory derive --format json` prints."""
         steps = {
-            name: {
-                "sympy": to_sympy(step.equation.rhs if name == "consensus_time" else step.equation),
+            step.name: {
+                "sympy": to_sympy(
+                    step.equation.rhs if step.name == "consensus_time" else step.equation
+                ),
                 "latex": to_latex(step.equation, self._label),
                 "text": to_text(step.equation, self._label),
                 "explanation": step.explanation,
             }
-            for name, step in self.steps.items()
+            for step in self._chosen(names)
         }
         values = {parameter_name(symbol): str(value) for symbol, value in self._values.items()}
         asked = self._model.to_dict() | {"method": self.method, "set": values}

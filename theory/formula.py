@@ -79,9 +79,9 @@ def refuse_unused(given: Iterable[Symbol], parameters: Iterable[Symbol]) -> None
     """A value for a name that no formula has is most likely a slip of the keyboard."""
     names = sorted(map(parameter_name, parameters))
     for name in sorted(set(map(parameter_name, given)) - set(names)):
-        have = f"They have {', '.join(names)}." if names else "They have no parameters."
+        have = f"The parameters are {', '.join(names)}." if names else "There are no parameters."
         raise InputError(
-            f"{name} is set, but is not a parameter of the formulas.{suggestion(name, names)} {have}"
+            f"{name} is set, but no formula has that parameter.{suggestion(name, names)} {have}"
         )
 
 

@@ -166,7 +166,7 @@ class MeanField:
 
     @cached_property
     def exit_probability(self) -> Eq:
-        """The mean of ω at consensus is its value at the start. That gives the chance that + wins."""
+        """The mean of ω at consensus is its value at the start, so + wins with this chance."""
         chance = Symbol("E", nonnegative=True)
         won, lost = (_in_state(self.conserved_quantity.rhs, end) for end in (sp.S.One, sp.S.Zero))
         return equation(

@@ -90,8 +90,6 @@ class Simulation:
         The mean, in units of N steps. With `unfinished` runs it is only a lower bound.
     exit_probability
         The share of finished runs that + won. None from the dual engine.
-    times
-        The time of each forward run. None from the dual engine, which gives only the mean.
     """
 
     consensus_time: Estimate
@@ -100,7 +98,7 @@ class Simulation:
     unfinished: int
     engine: str
     notes: tuple[str, ...]
-    times: Floats | None = field(repr=False)
+    _forward: ForwardRuns | None = field(repr=False)
     _problem: Problem = field(repr=False)
     _effort: Effort = field(repr=False)
 
@@ -108,6 +106,11 @@ class Simulation:
     def seed(self) -> int:
         """The seed that was given, or drawn."""
         return self._problem.seed
+
+    @property
+    def times(self) -> Floats | None:
+        """The time of each forward run. None from the dual engine, which gives only the mean."""
+        return None if self._forward is None else self._forward.times
 
     @property
     def lower_bound(self) -> bool:
@@ -135,8 +138,8 @@ def summary_of(runs: ForwardRuns, problem: Problem, effort: Effort) -> Simulatio
     notes = []
     if unfinished:
         notes.append(
-            f"{unfinished:,} of {total:,} runs were stopped at time {runs.times.max():g}, so the mean "
-            f"time is only a lower bound. Counting them either way, + wins between "
+            f"{unfinished:,} of {total:,} runs were stopped at time {runs.times.max():g}, so the "
+            f"mean time is only a lower bound. Counting them either way, + wins between "
             f"{wins / total:.3g} and {(wins + unfinished) / total:.3g} of all runs."
         )
     elif (rarer := min(wins, total - wins)) < _FEW_WINS and runs.times.any():
@@ -147,7 +150,7 @@ def summary_of(runs: ForwardRuns, problem: Problem, effort: Effort) -> Simulatio
     chance = Estimate.of_share(wins, total - unfinished) if unfinished < total else None
     return Simulation(
         Estimate.of(runs.times), chance, total, unfinished, "forward", tuple(notes),
-        runs.times, problem, effort,
+        runs, problem, effort,
     )  # fmt: skip
 
 
