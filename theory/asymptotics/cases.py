@@ -16,10 +16,10 @@ from sympy import Abs, Dummy, Expr, Symbol, default_sort_key, exp, log
 
 from ...common.errors import NotApplicable
 from .cells import Cell
-from .feasibility import as_polynomial, generators, number_sign
+from .feasibility import as_polynomial, generators, is_tractable, number_sign
 
 Result = TypeVar("Result")
-MOST_CASES = 1500
+MOST_CASES = 1000
 
 
 class Outside(Exception):
@@ -72,6 +72,8 @@ class Case:
             if self.sign(value.args[0]) <= 0:
                 raise Outside("takes the logarithm of a number that is not positive")
             return self.sign(value.args[0] - 1)
+        if not is_tractable(value):
+            raise Undecidable("a condition on the parameters is of too high a degree")
         unit, factors = _factors(value, self.parameters)
         if unit == 1 and factors == ((value, 1),):
             return self._irreducible_sign(value)

@@ -59,7 +59,7 @@ def classify(problem: Problem) -> Regimes:
     found = list(explore(lambda case: outcome_in(problem, case), parameters, Cell()))
     cells = [(cell, None if isinstance(result, Outside) else result) for cell, result in found]
     if all(outcome is None for _, outcome in cells):
-        lead = "No values of the parameters make sense. " if parameters else ""
+        lead = "No values of the parameters make sense. " if len(found) > 1 else ""
         raise InputError(f"{lead}{found[0][1]}")
     solutions = [cell.solution(parameters) for cell, _ in cells]
 

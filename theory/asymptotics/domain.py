@@ -12,6 +12,7 @@ from ..printing import to_text
 from ..symbols import N, k
 from .cases import Case, Outside
 from .expansion import Expansion
+from .feasibility import is_tractable
 from .growth import Growth, level
 from .problem import Problem
 from .sums import Tail
@@ -70,7 +71,7 @@ def _require_positive(formula: Expr, kmin: int, case: Case, may_vanish: bool) ->
             # Conditions such as 4^θ + c > 0 are left to the reader: they would bend every region.
             first = part.subs(k, kmin)
             plain = first.is_rational_function() and not first.has(Piecewise)
-            if plain and case.sign(first) != expansion.sign(part):
+            if plain and is_tractable(first) and case.sign(first) != expansion.sign(part):
                 raise Outside(f"is not positive at all small k, from {kmin} on")
     return expansion.growth(formula) if sign else None
 

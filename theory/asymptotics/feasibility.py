@@ -23,6 +23,7 @@ _Stage = tuple[Expr, _System]
 NEGATIVE, ZERO, POSITIVE = frozenset({-1}), frozenset({0}), frozenset({1})
 ANY = NEGATIVE | ZERO | POSITIVE
 _DIGITS = 50
+_MOST_WORK = 60
 
 
 def flipped(signs: Signs) -> Signs:
@@ -50,6 +51,18 @@ def generators(expression: Expr) -> frozenset[Expr]:
     if expression.is_Pow and expression.exp.is_Integer and expression.exp > 0:
         return generators(expression.base)
     return frozenset({expression})
+
+
+def is_tractable(expression: Expr) -> bool:
+    """Whether `expression` can be multiplied out and factored in a moment."""
+
+    def degree(part: Expr) -> int:
+        if part.is_Pow and part.exp.is_Rational:
+            return abs(part.exp.p) * degree(part.base)
+        inner = [degree(argument) for argument in part.args]
+        return sum(inner) if part.is_Mul else max(inner, default=int(not part.is_Rational))
+
+    return degree(expression) * len(expression.free_symbols) <= _MOST_WORK
 
 
 @lru_cache(maxsize=256)

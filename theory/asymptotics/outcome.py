@@ -10,6 +10,7 @@ from .cases import Case, Outside, Undecidable
 from .cutoffs import cutoff_formula
 from .domain import require_valid
 from .expansion import Expansion, Imprecise, Vanishing
+from .feasibility import is_tractable
 from .growth import CONSTANT, Growth, Term, compare, level, trend
 from .problem import Problem
 from .sums import Tail
@@ -37,7 +38,7 @@ class Outcome:
 
 
 def _tidy(constant: Expr) -> Expr:
-    if constant.is_Atom or constant.has(S.ComplexInfinity, S.NaN):
+    if constant.is_Atom or constant.has(S.ComplexInfinity, S.NaN) or not is_tractable(constant):
         return constant
     constant = cancel(constant)
     return constant.expand() if constant.as_numer_denom()[1].is_number else factor(constant)

@@ -10,6 +10,7 @@ from sympy.logic.boolalg import Boolean
 from ..printing import to_latex, to_text
 from ..symbols import N
 from .cells import alternatives
+from .feasibility import is_tractable
 
 _REVERSED = {">": "<", ">=": "<="}
 
@@ -26,7 +27,8 @@ class Dialect:
 
     def flat(self, value: Expr) -> str:
         """`value` over a common denominator, on one line: (3 − γ)/2."""
-        top, bottom = (factor(value) if value.is_rational_function() else value).as_numer_denom()
+        plain = value.is_rational_function() and is_tractable(value)
+        top, bottom = (factor(value) if plain else value).as_numer_denom()
         if bottom == 1:
             return self.formula(value)
         if top.could_extract_minus_sign() and bottom.is_Add and not top.is_Add:
@@ -80,7 +82,7 @@ class Dialect:
             minus = coefficient.could_extract_minus_sign() and not coefficient.is_Add
             coefficient = -coefficient if minus else coefficient
             number = "" if coefficient == 1 else self.flat(coefficient)
-            if "/" in number or coefficient.is_Add:
+            if "/" in number or coefficient.is_Add or coefficient.has(log):
                 number = f"({number})"
             sign = self.formula(S.NegativeOne)[0] if minus else "+"
             text += f" {sign} " if text else sign * minus
