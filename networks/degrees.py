@@ -1,12 +1,11 @@
 """Degree sequences: drawing one from a law, and whether a graph can have it."""
 
-from numbers import Integral
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..common.arrays import Floats, Integers
 from ..common.errors import InputError
+from ..common.numbers import whole_number
 from ..common.provenance import settle_seed
 from .limits import MAX_NODES, check_edges, check_nodes
 
@@ -23,8 +22,7 @@ def draw_degrees(degrees: ArrayLike, probabilities: ArrayLike, size: int, seed: 
     >>> draw_degrees([3], [1], size=4, seed=1)
     array([3, 3, 3, 3])
     """
-    if isinstance(size, bool) or not isinstance(size, Integral) or size < 2:
-        raise InputError(f"--size must be a whole number of at least 2, not {size!r}.")
+    size = whole_number(size, "--size", 2)
     check_nodes(size)
     values, chances = _checked_law(degrees, probabilities)
     is_odd = values % 2 == 1

@@ -5,29 +5,21 @@ belongs to node `neighbour[s]`. So `start` and `neighbour` are the graph in CSR 
 of s is `neighbour[mate[s]]`. The one move is the swap of edges u–v and x–y for u–x and v–y.
 """
 
-from collections.abc import Callable
 from typing import Any
 
-import numba
 import numpy as np
 from numpy.random import Generator
 
 from ..common.arrays import Integers
+from ..common.jit import jit
 
 
-def _compiled(function: Callable[..., Any]) -> Any:
-    try:
-        return numba.njit(cache=True, nogil=True)(function)
-    except RuntimeError:  # No folder can be written to, so there is nowhere to cache.
-        return numba.njit(nogil=True)(function)
-
-
-@_compiled
+@jit
 def _below(random: Generator, limit: int) -> int:
     return int(random.random() * limit)
 
 
-@_compiled
+@jit
 def _links(start: Integers, neighbour: Integers, u: int, v: int) -> int:
     """How many edges join u and v. Scanning the shorter list beats hashing, and needs no memory."""
     if start[u + 1] - start[u] > start[v + 1] - start[v]:
@@ -39,7 +31,7 @@ def _links(start: Integers, neighbour: Integers, u: int, v: int) -> int:
     return count
 
 
-@_compiled
+@jit
 def _stays_simple(start: Integers, mate: Integers, neighbour: Integers, s: int, t: int) -> bool:
     u, v, x, y = neighbour[mate[s]], neighbour[s], neighbour[mate[t]], neighbour[t]
     if u == x or v == y or (u == v and x == y):
@@ -47,7 +39,7 @@ def _stays_simple(start: Integers, mate: Integers, neighbour: Integers, s: int, 
     return _links(start, neighbour, u, x) == 0 and _links(start, neighbour, v, y) == 0
 
 
-@_compiled
+@jit
 def _swap(mate: Integers, neighbour: Integers, s: int, t: int) -> None:
     """Join stub s to stub t, and their former mates to each other."""
     s_mate, t_mate = mate[s], mate[t]
@@ -56,7 +48,7 @@ def _swap(mate: Integers, neighbour: Integers, s: int, t: int) -> None:
     neighbour[s], neighbour[t], neighbour[s_mate], neighbour[t_mate] = x, u, y, v
 
 
-@_compiled
+@jit
 def make_simple(start: Integers, mate: Integers, neighbour: Integers, random: Generator) -> int:
     """Swap each loop and repeated edge with a random edge. Returns how many, or -1 if stuck."""
     last_seen_from = np.full(len(start) - 1, -1, np.int32)
@@ -79,7 +71,7 @@ def make_simple(start: Integers, mate: Integers, neighbour: Integers, random: Ge
     return swaps
 
 
-@_compiled
+@jit
 def havel_hakimi(start: Integers, mate: Integers, neighbour: Integers, rising: Integers) -> None:
     """Wire a simple graph without fail: each node in turn takes those with most free stubs.
 
@@ -104,7 +96,7 @@ def havel_hakimi(start: Integers, mate: Integers, neighbour: Integers, rising: I
             mate[s], mate[t], neighbour[s], neighbour[t] = t, s, v, u
 
 
-@_compiled
+@jit
 def _is_cut_off(start: Integers, neighbour: Integers, u: int, found: Integers, seen: Any) -> bool:
     """Whether u lies in a component, short of the whole graph, that fits into `found`."""
     found[0], seen[u] = u, True
@@ -124,7 +116,7 @@ def _is_cut_off(start: Integers, neighbour: Integers, u: int, found: Integers, s
     return fits and count < len(seen)
 
 
-@_compiled
+@jit
 def shuffle(
     start: Integers, mate: Integers, neighbour: Integers, tries: int, guard: int, random: Generator
 ) -> None:
@@ -145,7 +137,7 @@ def shuffle(
                 _swap(mate, neighbour, s, s_mate)
 
 
-@_compiled
+@jit
 def closes_cycle(size: int, mate: Integers, neighbour: Integers, stubs: Integers) -> Any:
     """For each edge, given by one stub, whether the edges before it already join its ends."""
     parent = np.arange(size)
@@ -163,7 +155,7 @@ def closes_cycle(size: int, mate: Integers, neighbour: Integers, stubs: Integers
     return closes
 
 
-@_compiled
+@jit
 def swap_each(mate: Integers, neighbour: Integers, these: Integers, those: Integers) -> None:
     """Swap the edge at each of `these` stubs with the edge at the matching one of `those`."""
     for position in range(len(these)):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ...common.errors import InputError
 from ..listing import counted
-from .numbers import is_number
+from .numbers import is_number, is_numeric
 from .separators import Row, split_rows
 
 _PLAIN = re.compile(r"^[ \t]*(?:[#%](?:[#% \t].*)?|//.*)$", re.MULTILINE)
@@ -34,8 +34,10 @@ def without_marked_comments(text: str, separator: str, notes: list[str]) -> str:
         first_cells.add(cells[0])
         later_cells.update(cells[1:])
         widths[len(cells)] += 1
-    known = first_cells | later_cells
-    only_numbers = bool(known) and all(map(is_number, known))
+    # If the labels are words, a number further along a line is a weight and proves nothing.
+    numbered = is_numeric(list(first_cells))
+    nodes = first_cells | {cell for cell in later_cells if numbered or not is_number(cell)}
+    only_numbers = numbered and all(map(is_number, nodes))
     marked = {found[0]: _cells(found[0], separator) for found in _MARKED.finditer(text)}
     later_cells.update(cell for cells in marked.values() for cell in cells[1:])
     widths = widths or Counter(map(len, marked.values()))
@@ -45,7 +47,7 @@ def without_marked_comments(text: str, separator: str, notes: list[str]) -> str:
             return False
         if cells[0] in later_cells or (cells[1][:1] == cells[0][0] and len(cells[1]) > 1):
             return True
-        return cells[0][1:] not in known and cells[1] in known and not only_numbers
+        return not (only_numbers or cells[0][1:] in nodes or nodes.isdisjoint(cells[1:]))
 
     edges = {line for line, cells in marked.items() if is_edge(cells)}
     if edges:

@@ -20,7 +20,7 @@ def read_graphml(text: str, options: Options, notes: list[str]) -> Listing:
     names: dict[str, str | None] = {}
     graphs = 0
     for element in elements(text, ("key", "node", "edge", "hyperedge", "graph")):
-        given = element.attributes
+        given, around = element.attributes, element.parent.tag if element.parent else ""
         if element.tag == "key":
             key = given.get("id", "")
             name = None if given.get("attr.type") == "boolean" else given.get("attr.name", key)
@@ -28,8 +28,8 @@ def read_graphml(text: str, options: Options, notes: list[str]) -> Listing:
             default = element.text_of("default")
             if name and default and given.get("for", "all") in ("edge", "all"):
                 builder.defaults[name] = default
-        elif element.parent is None or element.parent.tag != "graph":
-            graphs += element.tag == "graph" and element.inherited("id") is None
+        elif around != "graph":
+            graphs += (around, element.tag) == ("graphml", "graph")
         elif element.tag == "node":
             builder.node(given.get("id"), _label(element, names), element.line)
         elif element.tag == "edge":

@@ -158,8 +158,11 @@ def _is_header_of_text(cells: list[str], below: list[Row]) -> bool:
     """Whether a row is a header although its cells are of the same kinds as those below."""
     if len(cells) < 2 or not below:
         return False
+    # pandas numbers the columns that have no names, after a blank above its row numbers.
+    if not cells[0] and below[0][1][0] and counts_rows(cells[1:]):
+        return True
     if counts_rows(cells) and not any(is_number(cell) for _, row in below for cell in row[:2]):
-        return True  # pandas numbers the columns that have no names.
+        return True
     ends = named_ends(cells) or paired_ends(cells) or (0, 1)
     if any(map(is_number, cells)) or _recurs(cells, ends, below):
         return False

@@ -12,7 +12,7 @@ from ..labels import NumberedLabels
 from ..limits import check_edges, check_nodes
 from ..listing import Listing, quoted
 from .comments import without_plain_comments
-from .numbers import WeightCells, whole_number
+from .numbers import WeightCells, count_in
 from .options import Options
 from .separators import SPACES, split_rows
 from .table import Table, column_blocks
@@ -81,7 +81,7 @@ def _sizes(table: Table, form: str, symmetry: str) -> tuple[int, int]:
     if len(cells) != (3 if form == "coordinate" else 2):
         wanted = "rows, columns and entries" if form == "coordinate" else "rows and columns"
         raise InputError(f"Line {line} should give the numbers of {wanted}.")
-    size, columns, *entries = (whole_number(cell, "a size", line) for cell in cells)
+    size, columns, *entries = (count_in(cell, "a size", line) for cell in cells)
     check_nodes(max(size, columns))
     if size != columns:
         raise InputError(f"The matrix is {size} by {columns}, but an adjacency matrix is square.")
@@ -99,7 +99,7 @@ def _positions(cells: list[str], lines: Sequence[int], size: int) -> list[int]:
         pass
     what = f"a number from 1 to {size}"
     for cell, line in zip(cells, lines, strict=True):
-        if not 1 <= whole_number(cell, what, line) <= size:
+        if not 1 <= count_in(cell, what, line) <= size:
             break
     raise InputError(f"Line {line} has {quoted(cell)} where {what} should be.")
 

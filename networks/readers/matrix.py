@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -10,14 +11,17 @@ from ...common.errors import InputError
 from ..labels import NumberedLabels
 from ..listing import Listing, counted, quoted
 from .layout import counts_rows
-from .names import named_ends, paired_ends, weight_rank
+from .names import named_ends, weight_rank
 from .numbers import MISSING, WeightCells, is_number, is_numeric
 from .options import Options
 from .separators import Row
 from .table import Table, filled_rows, trimmed
 from .weights import fixed_weight
 
-_ZEROS = frozenset({"0", "0.0", "0,0", "0.00", "0.000000", "0.000000000000000000e+00"})
+_ZEROS = frozenset(
+    {"0"} | {f"0{mark}{'0' * n}{e}" for mark in ".," for n in range(19) for e in ("", "e+00")}
+)
+_NOTHING = MISSING | {"x", "–", "—"}
 # Edge lists with as many rows as columns are common up to this size, and unheard of beyond.
 _SMALL = 4
 
@@ -71,7 +75,7 @@ def read_matrix(table: Table, layout: MatrixLayout, options: Options, notes: lis
         entries += [""] * (size - len(entries))
         given = [n for n, cell in enumerate(entries) if cell and cell not in _ZEROS]
         # People put a dash or NA where a node meets itself.
-        if entries[len(lines)].lower() in MISSING | {"x", "–", "—"} and len(lines) in given:
+        if entries[len(lines)].lower() in _NOTHING and len(lines) in given:
             given.remove(len(lines))
         gaps.add(entries, len(lines), line)
         cells.extend([entries[n] for n in given])
@@ -133,21 +137,27 @@ class _Gaps:
 def _labelled(table: Table, top: list[str], below: list[Row], margin: int) -> MatrixLayout | None:
     """The layout if `top` holds the labels of the columns, and the first cells those of rows."""
     body = [cells for _, cells in below if cells]
-    if len(body) < 2 or not is_numeric([cell for cells in body[:50] for cell in cells[1:50]]):
+    if len(body) < 2 or not _all_numbers([cells[1:] for cells in body]):
         return None
     firsts = [_loosely(cells[0]) for cells in body]
     # R leaves out the corner cell, and so does any table that is separated by spaces.
-    no_corner = len(top) > 2 and (max(map(len, body)) > len(top) or not is_number(top[0]))
-    for header in [top[1:]] * (not is_number(top[0])) + [top] * no_corner:
+    headers = [] if is_number(top[0]) else [top[1:]]
+    if len(top) > 2 and max(map(len, body)) > len(top):
+        headers.insert(0, top)
+    for header in headers:
         matched = len(set(firsts) & set(map(_loosely, header)))
-        is_square = len(body) == len(header) or not table.is_all_in_sample
-        is_wide = max(map(len, body)) > min(len(header), _SMALL) or not top[0] or is_square
-        if len(header) > 1 and is_wide and 2 * matched > max(len(body), 2 * is_square):
+        is_square = len(body) == len(header)
+        is_plausible = len(header) > 1 and (is_square or len(header) > _SMALL or not top[0])
+        if is_plausible and 2 * matched > len(body):
             return MatrixLayout(below[0][0], len(header), margin, header, row_labels=True)
-    if not top[0] and not paired_ends(top[1:3]) and not any(map(weight_rank, top)):
-        is_square = len(body) == len(top) - 1 > _SMALL
-        if is_square or not any(map(is_number, firsts)):
-            return MatrixLayout(below[0][0], len(top) - 1, margin, top[1:], row_labels=True)
+    if top[0] or any(map(weight_rank, top)):
+        return None
+    # An empty corner, but other labels on the rows: pandas' row numbers, or a fault to report.
+    size = len(top) - 1
+    is_square = len(body) == size if table.is_all_in_sample else len(body) <= size
+    is_square &= size > _SMALL or _has_empty_diagonal([cells[1:] for cells in body])
+    if is_square or not any(map(is_number, firsts)):
+        return MatrixLayout(below[0][0], size, margin, top[1:], row_labels=True)
     return None
 
 
@@ -163,20 +173,37 @@ def _unlabelled(
         # pandas numbers the columns that have no names.
         header, rows, line = rows[0][1], rows[1:], rows[1][0]
     entries = [cells[row_labels:] for _, cells in rows]
+    sides = entries[0][1:], [cell for row in entries[1:] for cell in row[:1]]
+    if not header and len(rows) == size >= _SMALL and all(map(counts_rows, sides)):
+        raise InputError(
+            "The first row and column of the matrix count upwards, so they may be labels or "
+            "weights. Give it labels on both sides, with the corner cell left empty."
+        )
     if not table.is_all_in_sample:
-        is_matrix = len(rows) <= size
-    elif len(rows) != size or not all(is_numeric(row) for row in entries if any(row)):
+        is_matrix = len(rows) <= size and _all_numbers(entries)
+    elif len(rows) != size or not _all_numbers(entries):
         is_matrix = False
     else:
         is_matrix = size > _SMALL or _is_small_matrix(entries, row_labels)
     return MatrixLayout(line, size, margin, header, row_labels) if is_matrix else None
 
 
+def _all_numbers(rows: list[list[str]]) -> bool:
+    """Whether every column holds numbers. A stray word or dash is dealt with when it is read."""
+    columns = zip_longest(*(row[:50] for row in rows[:50]), fillvalue="")
+    given = [[cell for cell in column if cell.lower() not in _NOTHING] for column in columns]
+    return any(given) and all(is_numeric(column) for column in given if column)
+
+
+def _has_empty_diagonal(rows: list[list[str]]) -> bool:
+    return all(n < len(row) and row[n] in _ZEROS for n, row in enumerate(rows))
+
+
 def _is_small_matrix(entries: list[list[str]], row_labels: bool) -> bool:
     size = len(entries)
     if any(len(row) != size for row in entries):
         return False
-    if all(re.fullmatch(r"0[.,]?0*(e\+?0+)?", entries[n][n]) for n in range(size)):
+    if _has_empty_diagonal(entries):
         return size > 1
     if size < 3:
         return False

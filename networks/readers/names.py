@@ -4,20 +4,22 @@ import re
 from collections.abc import Sequence
 from itertools import combinations
 
+_SOURCES = {"source", "src", "origin", "orig", "sender", "ego", "quelle", "origen", "origine"}
+_TARGETS = {"target", "tgt", "trg", "dst", "dest", "destination", "receiver", "recipient", "alter"}
+_TARGETS |= {"ziel", "destino", "cible"}
 # In order of trust: beside "source" and "target", "from" and "to" are likely to be dates.
 _END_WORDS = (
-    (
-        {"source", "src", "origin", "orig", "sender", "ego", "quelle", "origen", "origine"},
-        {"target", "tgt", "trg", "dst", "dest", "destination", "receiver", "recipient", "alter"}
-        | {"to", "ziel", "destino", "cible"},
-    ),
-    ({"from", "von"}, {"to", "target", "destination", "nach"}),
+    (_SOURCES, _TARGETS),
+    ({"from", "von"}, {"to", "nach"}),
+    (_SOURCES | {"from"}, _TARGETS | {"to"}),
 )
 _PAIRED_WORDS = {("1", "2"), ("0", "1"), ("a", "b"), ("i", "j"), ("u", "v"), ("one", "two")}
 _NODE_WORDS = {"node", "vertex", "id", "name", "user", "person", "actor", "friend", "neighbor"}
 _NODE_WORDS |= {"neighbour", "start", "end", "head", "tail", "parent", "child", "follower"}
 _NODE_WORDS |= {"followee", "caller", "callee", "left", "right", "first", "second", "partner"}
-_ID_WORDS = {"id", "ids", "edgeid", "suid", "index", "idx", "key", "unnamed"}
+_ID_NAME = re.compile(
+    r"(.* )?ids?|id .*|edgeid|suid|no|nr|row|unnamed \d+|((edge|row|networkx) )?(index|idx|key)"
+)
 _TIME_WORDS = {"timestamp", "date", "datetime", "year", "epoch", "unixtime"}
 
 

@@ -33,7 +33,7 @@ def is_numeric(cells: Sequence[str]) -> bool:
     return bool(given) and 2 * sum(map(is_number, given)) >= len(given)
 
 
-def whole_number(cell: str, what: str, line: int) -> int:
+def count_in(cell: str, what: str, line: int) -> int:
     """A count or position that a format prescribes."""
     if not re.fullmatch(r"\+?[0-9]{1,30}", cell):
         raise InputError(f"Line {line} has {quoted(cell)} where {what} should be.")

@@ -12,7 +12,7 @@ from ..labels import NumberedLabels
 from ..limits import check_nodes
 from ..listing import Listing, counted, quoted
 from .decoding import lines_of
-from .numbers import WeightCells, whole_number
+from .numbers import WeightCells, count_in
 from .options import Options
 from .separators import split_on_spaces
 from .weights import fixed_weight
@@ -63,7 +63,7 @@ class _Network:
         if section == "vertices":
             if self._size is not None:
                 raise InputError(f"A second network begins on line {line}. Save each on its own.")
-            counts = [whole_number(word, "a count", line) for word in arguments[:2] or [""]]
+            counts = [count_in(word, "a count", line) for word in arguments[:2] or [""]]
             check_nodes(counts[0])
             self._size, self._first_side = counts[0], sum(counts[1:])
         elif section in _LINKS:
@@ -112,7 +112,7 @@ class _Network:
         return Listing(labels, ends[::2], ends[1::2], weights, one_way, is_matrix, notes)
 
     def _read_vertex(self, words: list[str], line: int) -> None:
-        number = whole_number(words[0], "the number of a vertex", line)
+        number = count_in(words[0], "the number of a vertex", line)
         if number == 0 and not self._labels:
             self._first = 0  # Pajek counts from 1, but some programs that write for it do not.
         vertex = self._vertex(words[0], line)

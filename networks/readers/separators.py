@@ -34,7 +34,7 @@ def find_separator(lines: Sequence[str]) -> str:
         return SPACES
     # Labels may hold one mark while another separates. The one that sets off numbers is right.
     mark = max(used, key=lambda mark: all(any(map(is_number, _cells(x, mark)[2:])) for x in body))
-    return SPACES if _spaces_fit_better(body, mark) else mark
+    return SPACES if _spaces_fit_better(body, masked, mark) else mark
 
 
 def split_rows(text: str, separator: str) -> Iterator[Row]:
@@ -95,7 +95,7 @@ def _is_aligned(lines: Sequence[str]) -> bool:
     )
 
 
-def _spaces_fit_better(lines: Sequence[str], mark: str) -> bool:
+def _spaces_fit_better(lines: Sequence[str], whole_head: Sequence[str], mark: str) -> bool:
     """Whether `mark` is only a part of the labels or numbers of a table separated by spaces."""
     if all(map(_SPACED_TUPLES.match, lines)) or (mark == "\t" and _is_aligned(lines)):
         return True
@@ -115,4 +115,5 @@ def _spaces_fit_better(lines: Sequence[str], mark: str) -> bool:
     ):
         return True
     inside_labels = all(mark in cell.strip(mark) for row in rows for cell in row[:2])
-    return inside_labels and not {row[0] for row in rows}.isdisjoint(row[1] for row in rows)
+    pairs = [row for row in map(str.split, whole_head) if len(row) > 1]
+    return inside_labels and not {row[0] for row in pairs}.isdisjoint(row[1] for row in pairs)
