@@ -1,0 +1,28 @@
+"""`votertheory paper`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from .options import Format, FormatOption, ThreadsOption
+from .sweep import OutOption, SchedulerOption, finish
+
+
+def paper(
+    out: OutOption,
+    figure: Annotated[
+        list[int] | None, Option("--figure", metavar="1..6", help="Just this one. Repeatable.")
+    ] = None,
+    quick: Annotated[bool, Option("--quick", help="Smaller networks and fewer runs.")] = False,
+    seed: Annotated[int, Option("--seed", metavar="S", help="Fixes every graph and run.")] = 1,
+    scheduler: SchedulerOption = None,
+    threads: ThreadsOption = None,
+    format: FormatOption = Format.text,
+) -> None:
+    """Regenerate the paper's six figures, with their data."""
+    from ..validate import studies
+
+    outcome = studies.paper(
+        out, figure=figure or None, quick=quick, seed=seed, scheduler=scheduler, threads=threads
+    )
+    finish(outcome.to_dict(), format)

@@ -1,0 +1,76 @@
+"""A series of rows on one pair of axes: the strokes that sweeps and the paper's figures share."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from ..plotting import STYLES
+from ..simulation import Estimate
+from .results import Row
+
+Place = Callable[[Row], Any]
+
+
+def along(key: str) -> Place:
+    return lambda row: row.point.labels[key]
+
+
+def draw_estimates(axes: Axes, points: Sequence[tuple[float, Estimate]], **style: Any) -> None:
+    if points:
+        x, y, errors = zip(*((x, e.mean, e.stderr or 0) for x, e in points), strict=True)
+        axes.errorbar(x, y, errors, **STYLES["simulation"] | {"elinewidth": 1, "zorder": 5} | style)
+
+
+def draw_simulated(axes: Axes, rows: Sequence[Row], place: Place, **style: Any) -> None:
+    """Simulated times. A lower bound is an arrow without an error bar, and never a point."""
+    found = [(place(row), row.simulated) for row in rows if row.simulated]
+    style = {"label": "simulation"} | style
+    draw_estimates(axes, [(x, s.time) for x, s in found if not s.lower_bound], **style)
+    bounds = [(x, Estimate(s.time.mean, None)) for x, s in found if s.lower_bound]
+    arrow = {"marker": r"$\uparrow$", "markersize": 10, "label": "lower bound"}
+    draw_estimates(axes, bounds, **style | arrow)
+
+
+def draw_curve(
+    axes: Axes, x: Sequence[float], y: Sequence[float | None], method: str, **style: Any
+) -> None:
+    """A method's values, with a gap wherever it has none."""
+    if any(value is not None for value in y):
+        values = [float("nan") if value is None else value for value in y]
+        look = STYLES[method] | {"label": method, "markersize": 3.5, "linewidth": 1.3}
+        axes.plot(x, values, **look | style)
+
+
+def draw_predicted(
+    axes: Axes, rows: Sequence[Row], place: Place, method: str, **style: Any
+) -> None:
+    rows = sorted(rows, key=place)
+    times = [row.predicted[method].time if method in row.predicted else None for row in rows]
+    means = [time.mean if time else None for time in times]
+    draw_curve(axes, [place(row) for row in rows], means, method, **style)
+
+
+def plain_log_ticks(axis: Axis) -> None:
+    """Over less than two decades, 200, 500 and 1000 read better than powers of ten."""
+    low, high = axis.get_view_interval()
+    axis.set_minor_formatter(NullFormatter())
+    if high < 60 * low and 1e-3 < low < 1e5:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else (1, 2, 3, 4, 6)))
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    elif high < 10 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(StrMethodFormatter("{x:.3g}"))
+
+
+def shared_legend(figure: Figure, columns: int = 4) -> None:
+    """One key below all the panels."""
+    handles: dict[str, Any] = {}
+    for axes in figure.axes:
+        found, labels = axes.get_legend_handles_labels()
+        handles = dict(zip(labels, found, strict=True)) | handles
+    if handles:
+        figure.legend(handles.values(), handles.keys(), loc="outside lower center", ncols=columns)

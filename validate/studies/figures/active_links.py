@@ -1,0 +1,51 @@
+"""Figure 5: the stationary ρ_k of the voter model, beside the pair approximation and mean field."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ....numerics import stationary_pairs
+from ...active_links import simulate_pairs
+from ...plotting import STYLES, line_style
+from ..drawing import plain_log_ticks
+from ..results import Row
+from ..tables import Record, rounded
+from .plans import WEIGHT, Plan, Tables, drawn_graph, setting
+
+_GAMMA, _THETA, _SIZE, _DENSITY = 3.25, 1.5, 100_000, 0.5
+
+
+def plan(quick: bool, seed: int) -> Plan:
+    return Plan((), (6.4, 4.2), partial(_draw, *((60, 4) if quick else (200, 16)), seed))
+
+
+def _draw(until: int, runs: int, seed: int, figure: Figure, rows: Sequence[Row]) -> Tables:
+    network, values = drawn_graph(_GAMMA, _SIZE, seed), {"theta": _THETA}
+    seen = simulate_pairs(
+        network, "voter", WEIGHT, parameters=values, density=_DENSITY, seed=seed,
+        times=np.arange(2, until + 1, 2), runs=runs,
+    )  # fmt: skip
+    pairs = stationary_pairs(network, "voter", WEIGHT, parameters=values).flip_rates
+    independent = 2 * _DENSITY * (1 - _DENSITY)
+
+    axes = figure.subplots()
+    points = STYLES["simulation"] | {"markersize": 2.5, "elinewidth": 0.5, "label": "simulation"}
+    axes.errorbar(seen.degrees, seen.rho_k, seen.rho_k_stderr, **points)
+    axes.plot(seen.degrees, pairs, zorder=5, **line_style("hpa"))
+    axes.axhline(independent, **line_style("hmf"))
+    axes.set(xscale="log", xlabel="degree $k$", ylabel=r"$\rho_k$")
+    axes.set_title(f"voter, {setting(_GAMMA, _THETA)}, $N = {_SIZE}$", size=10)
+    plain_log_ticks(axes.xaxis)
+    axes.legend(loc="lower left")
+
+    counts = np.bincount(network.degrees)[seen.degrees]
+    records: list[Record] = [
+        {"degree": int(degree), "nodes": int(count), "rho_k": rounded(rho)}
+        | {"rho_k_stderr": rounded(error), "hpa_rho_k": rounded(pair), "hmf_rho_k": independent}
+        for degree, count, rho, error, pair in zip(
+            seen.degrees, counts, seen.rho_k, seen.rho_k_stderr, pairs, strict=True
+        )
+    ]
+    return {"": records}
