@@ -180,7 +180,7 @@ MARKET = "%%MatrixMarket matrix coordinate "
         ("% asym positive\n1 2 1 1082040961\n1 2 1 1082155839", {("1", "2"): 2}),
         (
             "graph [ edge [ source 1 target 2 value 2 graphics [ width 9 ] ] # note\n directed 1 "
-            'node [ id 1 label "a [b] &amp; #c" ] node [ id 2 ] edge [ source 1 target 2 value 3 ]]',
+            'node [ id 1 label "a [b] &amp; #c" ] node [ id 2 ] edge [ source 1 target 2 value 3]]',
             {("a [b] & #c", "2"): 5},
         ),
         (
@@ -212,7 +212,7 @@ MARKET = "%%MatrixMarket matrix coordinate "
         ),
         (
             gexf(
-                '<attributes class="edge"><attribute id="0" title="calls"/></attributes><edges><edge'
+                '<attributes class="edge"><attribute id="0" title="n"/></attributes><edges><edge'
                 ' source="a" target="b"><attvalues><attvalue for="0" value="4"/></attvalues></edge>'
                 "</edges>"
             ),

@@ -105,6 +105,8 @@ def test_faulty_files_are_refused_by_name(name, message):
         "# source target time weight\nA B 9 3\nA C 8 1.5\nB C 7 2\nC D 6 4",
         "#it's \"odd\n#source,target,weight\nA,B,3\nA,C,1.5\n#A,D,9\nB,C,2\n% x\nC,D,4",
         "source,target,weight\nA,B,3\nA,C,1.5\n\ufeffsource,target,weight\nB,C,2\nC,D,4",
+        "```csv\nA\0\0,B,3\nA,C,1.5\nB,C,2\nC,D,4\n```",
+        "source,from,to,association index\nx,A,B,3\nx,A,C,1.5\ny,B,C,2\nx,C,D,4",
         "A -- B 3\nA -- C 1.5\nB -- C 2\nC -- D 4",
         "A B {'weight': 3}\nA C {'weight': np.float64(1.5)}\nB C {'weight': 2}\nC D {'weight': 4}",
         "A,B,{'weight': 3, 'k': {'weight': 9}}\nA,C,{'weight': 1.5}\nB,C,{'weight': 2}\n"
@@ -203,6 +205,9 @@ def test_lookalikes_are_told_apart(read, text, expected):
         (",X,Y\nA,1,0\nB,1,1", "different labels"),
         ("source,target,weight", "no edges"),
         ("A,B,0", "no edges"),
+        ("A,1.5\nB,2", "looks like weights"),
+        ("A,B,C\nB,C,D\nC,D", "adjacency list"),
+        (",A,B,C", "no edges"),
         ("A\nB\nC", "two columns"),
         ('{"nodes": [], "links": []}', "JSON"),
         ("digraph G {\n a -> b;\n}", "DOT"),

@@ -9,14 +9,14 @@ from ..listing import counted
 from .numbers import is_number, is_numeric
 from .separators import Row, split_rows
 
-_PLAIN = re.compile(r"^[ \t]*(?:[#%](?:[#% \t].*)?|//.*)$", re.MULTILINE)
+_PLAIN = re.compile(r"^[ \t]*(?:[#%](?:[#% \t].*)?|//.*|```.*)$", re.MULTILINE)
 _MARKED = re.compile(r"^[ \t]*[#%].*$", re.MULTILINE)
 
 
 def without_plain_comments(text: str) -> str:
     """`text` with the lines blanked that can only be comments. Line numbers stay as they were."""
     # Most files have comments only at the top, and searching the rest by pattern is slow.
-    last = max(text.rfind("#"), text.rfind("%"), text.rfind("//"))
+    last = max(text.rfind(mark) for mark in ("#", "%", "//", "```"))
     if last < 0:
         return text
     end = text.find("\n", last) + 1 or len(text)

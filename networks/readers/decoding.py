@@ -33,8 +33,10 @@ def decode(content: bytes, notes: list[str]) -> str:
         text = content.decode(wide) if wide else _narrow_text(content, notes)
     except UnicodeError:
         raise InputError(f"The file begins as {wide} text, but is damaged or cut short.") from None
-    # DOS ends a file with Ctrl-Z, and some programs pad it with zeros.
+    # DOS ends a file with Ctrl-Z, and some programs pad it or its cells with zeros.
     text = text.rstrip("\x1a\0")
+    if "\0" in text:
+        text = re.sub(r"(?<!\0)\0+(?=[\s,;|\"])", "", text)
     if "\0" in text or len(_BINARY.findall(text, 0, 1000)) > 10:
         raise InputError(
             "This is a binary file of a kind that cannot be read. Save the network as CSV, xlsx, "

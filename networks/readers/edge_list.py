@@ -14,7 +14,7 @@ from ...common.errors import InputError
 from ...common.progress import Progress
 from ..listing import Listing, counted, quoted
 from .layout import Layout, counts_rows, find_ends, find_layout
-from .names import words
+from .names import weight_rank, words
 from .numbers import WeightCells, is_number
 from .options import Options
 from .separators import SPACES, Row
@@ -114,7 +114,7 @@ def read_columns(
 
 
 def _is_row_number(layout: Layout, number: int, options: Options) -> bool:
-    if number or layout.name(0) == options.weight_column or words(layout.name(0)) == ["weight"]:
+    if number or layout.name(0) == options.weight_column or weight_rank(layout.name(0)):
         return False
     unnamed = bool(layout.names) and not layout.names[0]
     return unnamed or (len(layout.body) > 3 and counts_rows(layout.column(0)))

@@ -10,7 +10,7 @@ from ..listing import Listing, quoted
 from .builder import Builder
 from .options import Options
 
-START = re.compile(r"(?:^|\")[ \t]*graph\s*\[", re.IGNORECASE | re.MULTILINE)
+START = re.compile(r"(?:^|[\"\d])[ \t]*graph\s*\[", re.IGNORECASE | re.MULTILINE)
 
 _TOKEN = re.compile(r'#.*|"[^"]*"|[\[\]]|[^\s\[\]"]+|"')
 _ENTITY = re.compile(r"&#?\w{1,10};")

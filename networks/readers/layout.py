@@ -14,6 +14,7 @@ from .separators import SPACES, Row, split_rows
 from .table import Table, trimmed
 
 _MOST_TITLE_ROWS = 30
+_FRACTION = re.compile(r"\d*[.,]\d+")
 _NAME_THE_ENDS = "Put a header above the data that calls two columns source and target."
 
 
@@ -103,7 +104,24 @@ def find_ends(layout: Layout, weight_column: str | None, spaced: bool) -> tuple[
             raise InputError(
                 f"It is unclear which of {quoted_list(names)} hold the nodes. {_NAME_THE_ENDS}"
             )
+    _check_first_two([cells[n] for n in free], bool(names))
     return free[0], free[1]
+
+
+def _check_first_two(columns: list[list[str]], has_header: bool) -> None:
+    """Refuse tables of other kinds, whose first two columns would pass for an edge list."""
+    first, second, *others = columns
+    is_measure = all(map(is_number, second)) and any(map(_FRACTION.fullmatch, second))
+    if is_measure and not any(map(is_number, first)):
+        raise InputError(f"The second column looks like weights, not nodes. {_NAME_THE_ENDS}")
+    if has_header or not others or is_numeric(others[0]):
+        return
+    third = set(others[0]) - {""}
+    if 2 * len(third & {*first, *second}) > len(third):
+        raise InputError(
+            "The third column holds nodes too, as in an adjacency list. Give one edge on each "
+            f"line. If it is an edge list already: {_NAME_THE_ENDS.lower()}"
+        )
 
 
 def counts_rows(cells: Sequence[str]) -> bool:
@@ -157,7 +175,7 @@ def _first_data_row(rows: list[Row], lower: list[list[str]], width: int, spaced:
 def _is_header_of_text(cells: list[str], below: list[Row]) -> bool:
     """Whether a row is a header although its cells are of the same kinds as those below."""
     if len(cells) < 2 or not below:
-        return False
+        return len(cells) > 2 and not cells[0] and not any(map(is_number, cells))
     # pandas numbers the columns that have no names, after a blank above its row numbers.
     if not cells[0] and below[0][1][0] and counts_rows(cells[1:]):
         return True

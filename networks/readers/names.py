@@ -37,14 +37,7 @@ def weight_rank(name: str) -> int:
 
 def is_id(name: str) -> bool:
     """Whether the name is that of an identifier."""
-    parts = words(name)
-    return (
-        name == "#"
-        or parts in (["no"], ["nr"], ["row"])
-        or not _ID_WORDS.isdisjoint(
-            parts[-1:] + (parts[:1] if parts[:1] in (["id"], ["unnamed"]) else [])
-        )
-    )
+    return name == "#" or _ID_NAME.fullmatch(" ".join(words(name))) is not None
 
 
 def is_time(name: str) -> bool:

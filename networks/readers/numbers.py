@@ -65,7 +65,7 @@ class WeightCells:
 
         parts, done = [np.empty(0)], 0
         for piece in self._pieces:
-            plain = piece.replace("−", "-")
+            plain = piece.replace("−", "-").replace("．", ".")
             if any(sign in plain for sign in grouping + _GAPS):
                 plain = grouped.sub(_ungrouped, plain).replace(grouping, "?")
             cells = plain.replace(mark, ".")[1:-1].split(_JOIN)

@@ -17,9 +17,7 @@ from .options import Options
 from .separators import split_on_spaces
 from .weights import fixed_weight
 
-START = re.compile(
-    r"^[ \t]*\*(?:vertices[ \t]+\S+[ \t\d]*$|network\b)", re.IGNORECASE | re.MULTILINE
-)
+START = re.compile(r"^[ \t]*\*(?:vertices[ \t]+\S|network\b)", re.IGNORECASE | re.MULTILINE)
 
 _LINKS = {"arcs", "edges", "arcslist", "edgeslist", "matrix"}
 # A project file has these after the network, each with a *Vertices line of its own.

@@ -76,9 +76,11 @@ def _unasked(fields: Sequence[Field], numeric: Sequence[Field]) -> Field | None:
     best = max((weight_rank(field.name) for field in fields), default=0)
     candidates = [field for field in fields if weight_rank(field.name) == best] if best else numeric
     if len(candidates) > 1:
+        or_matrix = " If this is an adjacency matrix, it must be square, with any labels first."
         raise InputError(
             f"Any of {quoted_list([field.name for field in candidates])} could be the weight. "
             "Choose with --weight-column NAME (weight_column=...), or none for equal weights."
+            + (or_matrix if len(candidates) > 3 and candidates[0].column else "")
         )
     if not candidates:
         return None
