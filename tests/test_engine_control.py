@@ -9,13 +9,15 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from numba import njit
 from scipy import sparse
 
 from votertheory.common.errors import InputError, NotApplicable
 from votertheory.numerics.rates import AnnealedRates, Initial, Rates
 from votertheory.validate.engines import driver, forward_speed, run_dual, run_forward, trace
 from votertheory.validate.engines.alias import alias_table, draw
-from votertheory.validate.engines.machine import kernel
+from votertheory.validate.engines.forward import ForwardJob
+from votertheory.validate.engines.steps import _leap, _plant_trees
 from votertheory.validate.engines.streams import STRIDE, scramble
 
 
@@ -173,7 +175,7 @@ def test_alias_tables_keep_every_weight(bits):
     assert mass[3] > 0 and mass[4] == 0
 
 
-@kernel
+@njit
 def count_ones(table, bits, draws):
     ones, stream = 0, np.uint64(0)
     for _ in range(draws):
@@ -188,6 +190,26 @@ def test_a_weight_below_the_leading_digits_is_drawn_on_ties():
     table = alias_table(np.arange(2), np.array([1 - chance, chance]), 58)
     ones = count_ones(table, np.uint64(58), draws)
     assert abs(ones - chance * draws) < 4 * np.sqrt(chance * draws)
+
+
+@njit
+def leap_from_discord(tables, desk, steps):
+    run = desk.run[0]
+    for trial in range(len(steps)):
+        desk.state[0], desk.state[1], run.steps = 0, 1, 0
+        _plant_trees(tables, desk.state, desk.trees)
+        _leap(tables, run, desk.state, desk.trees, np.inf)
+        steps[trial] = run.steps
+
+
+def test_a_leap_counts_the_idle_steps_and_the_flip():
+    # Whole runs leap only over long waits, where one step too few would go unseen.
+    rates, steps = Rates(sparse.csr_array([[0, 0.2], [0.3, 0]])), np.empty(100_000)
+    job = ForwardJob(rates, half(rates), 0, np.array([np.inf]))
+    leap_from_discord(job.tables, job.new_desk(), steps)
+    # A step flips a node with chance (0.2 + 0.3) / 2.
+    assert steps.min() == 1
+    assert abs(steps.mean() - 4) < 4 * np.sqrt(12 / len(steps))
 
 
 def run_python(script, folder, **environment):
@@ -207,6 +229,7 @@ def test_a_second_process_compiles_nothing(tmp_path):
     script = """
 import numpy as np
 from numba.core.event import install_recorder
+from numba import njit
 from scipy import sparse
 from votertheory.numerics.rates import Initial, Rates
 from votertheory.validate.engines import run_dual, run_forward

@@ -228,6 +228,17 @@ def test_the_engines_agree_beyond_the_reach_of_the_exact_chain(transposed):
     assert abs(forward.mean() - dual.mean()) < 4 * np.hypot(stats.sem(forward), stats.sem(dual))
 
 
+@pytest.mark.parametrize("entry", [0, 1])
+def test_it_matters_where_in_a_trap_a_walker_is(entry):
+    # Nodes 0 and 1 are barely a trap. Only 0 leaks much, and walkers come back at `entry`.
+    matrix = np.zeros((4, 4))
+    matrix[0, 1], matrix[1, 0], matrix[0, 2], matrix[1, 3] = 1, 0.7, 0.3, 0.01
+    matrix[2, entry], matrix[2, 3], matrix[3, entry] = 0.1, 0.05, 0.1
+    rates, initial = quenched(matrix), density(0.5, 4)
+    estimates = run_dual(rates, initial, seed=13, precision=0.001)
+    assert_mean(estimates, exact(rates, initial).consensus_time)
+
+
 def bridged(group, bridge):
     """Two complete groups of the voter model, and one edge between them."""
     weights = np.kron(np.eye(2), 1 - np.eye(group))

@@ -118,8 +118,9 @@ class _Watch:
 
         # Once runs have stopped ending, only those under way say anything about the pace.
         done = sum(map(self._job.share_done, self._desks)) if stalled else finished
-        left = elapsed * (expected - finished - stalled * done) / done if done else math.inf
-        self._progress.update(finished, expected, max(left, 0) if left < math.inf else None)
+        reached = finished + done if stalled else finished
+        left = elapsed * (expected - reached) / done if done else math.inf
+        self._progress.update(reached, expected, max(left, 0) if left < math.inf else None)
 
         if self._warned or elapsed < PATIENCE_SECONDS or left <= LONG_SECONDS:
             return

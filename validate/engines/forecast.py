@@ -10,6 +10,7 @@ from ...numerics.rates import AnnealedRates, Rates
 from .tables import LEAP_OVERHEAD, steps_per_time, update_cost
 
 _MOST_ARCS_TO_STUDY = 2_000_000
+_ARC_VISITS = 5_000_000  # some milliseconds of following a walker
 
 
 def forward_speed(rates: Rates | AnnealedRates) -> float:
@@ -47,13 +48,13 @@ def _flip_rates(matrix: sparse.csr_array) -> Floats:
 
 
 def visits(matrix: sparse.csr_array) -> Floats:
-    """The share of a walker's jumps that start at each node, a few jumps after a random start."""
-    leaving = matrix.sum(axis=1)
+    """The share of a walker's jumps that start at each node, some jumps after a random start."""
+    leaving, arrivals = matrix.sum(axis=1), matrix.T
     share = np.full(len(leaving), 1 / len(leaving))
-    for _ in range(8):
+    for _ in range(min(max(_ARC_VISITS // max(matrix.nnz, 1), 8), 300)):
         # Holding some back damps the swing between the two sides of a bipartite graph.
         moving = np.where(leaving > 1e-300, 0.75 * share, 0)
-        share += (moving / np.maximum(leaving, 1e-300)) @ matrix - moving
+        share += arrivals @ (moving / np.maximum(leaving, 1e-300)) - moving
     return share
 
 
