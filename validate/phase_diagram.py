@@ -71,12 +71,12 @@ def draw_regimes(table: Regimes, axes: Axes, limits: Limits | None = None) -> No
     plane = Plane.of(table, limits)
     curve = _exponent_curve(table, plane) if isinstance(plane.y, Dummy) else None
     if curve is not None:
-        low, high = np.nanmin(curve[:, 1]), np.nanmax(curve[:, 1])
+        low, high = float(np.nanmin(curve[:, 1])), float(np.nanmax(curve[:, 1]))
         pad = 0.25 * (high - low) or 0.5
         plane = replace(plane, ylim=(low - pad, high + pad))
     _frame(axes, plane, curve is not None)
 
-    fills = {}
+    fills: dict[int, str] = {}
     x, y = plane.grid
     for row, relations in plane.open_parts():
         if (margin := plane.margin(relations, x, y)).max() > 0:

@@ -8,7 +8,8 @@ The moments in T are sums up to a cutoff k_c(N). For given parameters, their gro
 
 With free parameters, `cases` repeats that calculation for every sign that it may meet,
 `feasibility` rules out the signs that cannot occur together, and `merging` joins the resulting
-`cells` into regions. `classify` runs it all and returns a `table`, which has its `views`.
+`cells` into regions. `classify` runs it all and returns a `table`, shown by `views` and
+`page` in the words of `wording`, with the `notes` that a reader needs.
 """
 
 from .classify import regimes

@@ -5,7 +5,7 @@ a sign. If the sign is not yet settled, the case picks one and leaves the others
 So the runs end in disjoint cells that cover parameter space, boundaries included.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from itertools import product
@@ -15,11 +15,12 @@ from typing import Any, TypeVar
 from sympy import Abs, Dummy, Expr, Symbol, default_sort_key, exp, log
 
 from ...common.errors import NotApplicable
+from ...common.progress import Progress
 from .cells import Cell
 from .feasibility import as_polynomial, generators, is_tractable, number_sign
 
 Result = TypeVar("Result")
-MOST_CASES = 1000
+MOST_CASES = 700
 
 
 class Outside(Exception):
@@ -42,6 +43,8 @@ class Case:
     cell: Cell
     pending: list["Case"]
     memo: dict[Any, Any] = field(default_factory=dict)
+    # The part of all the work that this case stands for, as far as one can tell.
+    share: float = 1.0
 
     def sign(self, value: Expr) -> int:
         """The sign of `value` in this case, which is narrowed until there is just one."""
@@ -102,10 +105,11 @@ class Case:
                 raise Undecidable("the answer hinges on constants that the tails do not fix")
         first, *others = sorted(self.cell.signs(value), reverse=True) or [0]
         if others:
+            self.share /= 1 + len(others)
             for sign in reversed(others):
                 cell = self.cell.where(value, frozenset({sign}))
                 memo = self.memo | {value: sign}
-                self.pending.append(Case(self.parameters, cell, self.pending, memo))
+                self.pending.append(Case(self.parameters, cell, self.pending, memo, self.share))
             self.cell = self.cell.where(value, frozenset({first}))
         return first
 
@@ -145,16 +149,19 @@ def _factors(
 
 def explore(
     calculation: Callable[[Case], Result], parameters: tuple[Symbol, ...], within: Cell
-) -> Iterator[tuple[Cell, Result]]:
+) -> list[tuple[Cell, Result]]:
     """The result of `calculation` in each cell of a partition of `within`."""
     pending: list[Case] = []
     pending.append(Case(parameters, within, pending))
-    for _ in range(MOST_CASES):
-        case = pending.pop()
-        result = calculation(case)
-        yield case.cell, result
-        if not pending:
-            return
+    found = []
+    with Progress("Splitting into cases") as progress:
+        for _ in range(MOST_CASES):
+            case = pending.pop()
+            result = calculation(case)
+            found.append((case.cell, result))
+            if not pending:
+                return found
+            progress.update(1 - sum(other.share for other in pending), 1)
     raise NotApplicable(
         f"These {len(parameters)} free parameters split into more than {MOST_CASES} cases, "
         "too many for a table. Give some of them values, with --set."

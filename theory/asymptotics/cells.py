@@ -47,10 +47,6 @@ class Cell:
         """The part of this cell in which `polynomial` has one of `signs`."""
         return self & Cell(((polynomial, signs),))
 
-    def without(self, polynomial: Expr) -> "Cell":
-        """This cell with the constraint on `polynomial` lifted."""
-        return Cell(tuple(row for row in self.constraints if row[0] != polynomial))
-
     @property
     def is_empty(self) -> bool:
         """Whether the cell provably has no point."""
@@ -62,9 +58,13 @@ class Cell:
         """The signs that `polynomial` takes in this cell."""
         return frozenset(s for s in ANY if not self.where(polynomial, frozenset({s})).is_empty)
 
-    def implies(self, polynomial: Expr, signs: Signs) -> bool:
-        """Whether `polynomial` has one of `signs` all over this cell."""
-        return self.where(polynomial, ANY - signs).is_empty
+    def reduced(self) -> "Cell":
+        """The same cell without the constraints that follow from the others."""
+        kept = dict(self.constraints)
+        for polynomial, signs in self.constraints:
+            if Cell(tuple((kept | {polynomial: ANY - signs}).items())).is_empty:
+                del kept[polynomial]
+        return Cell(tuple(kept.items()))
 
     def solution(self, parameters: Sequence[Symbol]) -> dict[Symbol, Expr]:
         """The cell's equations, each solved for the first parameter that allows it."""
@@ -86,7 +86,8 @@ class Cell:
 
 def alternatives(condition: Boolean) -> list[list[Relational]]:
     """The relations of each conjunction in a union of cells."""
-    return [[] if part == true else list(And.make_args(part)) for part in Or.make_args(condition)]
+    parts = (set(And.make_args(part)) - {true} for part in Or.make_args(condition))
+    return sorted((sorted(part, key=str) for part in parts), key=lambda p: (len(p), str(p)))
 
 
 def sample_points(

@@ -6,12 +6,13 @@ from sympy import Or
 from sympy.logic.boolalg import Boolean
 
 from ...common.errors import InputError
+from ...common.progress import Progress
 from ..formula import Formula, Values
 from ..process import Process
 from ..symbols import N
 from .cases import Outside, explore
 from .cells import Cell
-from .merging import merge
+from .merging import merge, union
 from .notes import note
 from .outcome import Outcome, outcome_in
 from .problem import Problem
@@ -56,7 +57,7 @@ def regimes(
 def classify(problem: Problem) -> Regimes:
     """The table of a problem that is already parsed."""
     parameters = problem.parameters
-    found = list(explore(lambda case: outcome_in(problem, case), parameters, Cell()))
+    found = explore(lambda case: outcome_in(problem, case), parameters, Cell())
     cells = [(cell, None if isinstance(result, Outside) else result) for cell, result in found]
     if all(outcome is None for _, outcome in cells):
         lead = "No values of the parameters make sense. " if len(found) > 1 else ""
@@ -73,12 +74,19 @@ def classify(problem: Problem) -> Regimes:
     def condition(region: list[Cell]) -> Boolean:
         return Or(*(cell.condition(parameters) for cell in region))
 
+    regions = merge(cells, parameters, describes, Cell())
     rows = []
-    for outcome, region in merge(cells, parameters, describes, Cell()).items():
-        growth = outcome.growth
-        scaling = None if growth is None else growth.as_expr(N)
-        powers = [growth.power(i) if growth and outcome.is_power else None for i in (0, 1)]
-        rows.append(Regime(condition(region), scaling, *powers, note(problem, outcome, region)))
-    inside = [(cell, None if outcome is None else True) for cell, outcome in cells]
-    domain = merge(inside, parameters, lambda _, i: inside[i][1] is not None, Cell())[True]
+    with Progress("Writing the notes") as progress:
+        for outcome, region in regions.items():
+            rows.append(_row(outcome, condition(region), note(problem, outcome, region)))
+            progress.update(len(rows), len(regions))
+    domain = union([(cell, outcome is not None) for cell, outcome in cells], parameters, Cell())
     return Regimes(tuple(rows), condition(domain), problem)
+
+
+def _row(outcome: Outcome, where: Boolean, remarks: str) -> Regime:
+    growth = outcome.growth
+    if growth is None:
+        return Regime(where, None, None, None, remarks)
+    exponent, log_power = (growth.power(0), growth.power(1)) if outcome.is_power else (None, None)
+    return Regime(where, growth.as_expr(N), exponent, log_power, remarks)

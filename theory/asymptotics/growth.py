@@ -105,7 +105,8 @@ def compare(first: Growth, second: Growth, case: Case) -> int:
 
 def split_largest(terms: list[Term], case: Case) -> tuple[Term, list[Term]]:
     """The sum of the terms of the highest order, and the other terms."""
-    top, rest = [terms[0]], []
+    top = [terms[0]]
+    rest: list[Term] = []
     for term in terms[1:]:
         order = compare(term.growth, top[0].growth, case)
         if order > 0:

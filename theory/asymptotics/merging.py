@@ -11,6 +11,7 @@ from typing import Generic, TypeVar
 
 from sympy import Expr, Symbol
 
+from ...common.progress import Progress
 from .cells import Cell
 from .feasibility import ANY, ZERO, Signs
 
@@ -43,31 +44,33 @@ def merge(
     walls.sort(key=lambda p: _intricacy(p, parameters), reverse=True)
     regions: dict[Label, list[Cell]] = {}
     rank: dict[Label, int] = {}
-    while free := [p for p in pieces if p.owner is None and cells[p.source][1] is not None]:
-        seed = min(free, key=lambda p: sum(signs == ZERO for _, signs in p.cell.constraints))
-        label = cells[seed.source][1]
-        assert label is not None
-        obstacles = [
-            piece.cell
-            for piece in pieces
-            if piece.owner != label
-            and (piece.owner is not None or not describes(label, piece.source))
-        ]
-        region = _grow(seed.cell, walls, obstacles, within)
-        regions.setdefault(label, []).append(region)
-        rank.setdefault(label, seed.source)
-        pieces = [
-            part
-            for piece in pieces
-            for part in (
-                [replace(piece, owner=label)]
-                if piece is seed
-                else _claim(piece, region, label)
-                if piece.owner is None and describes(label, piece.source)
-                else [piece]
-            )
-        ]
-    return {label: _needed(regions[label], within) for label in sorted(rank, key=rank.__getitem__)}
+    with Progress("Merging regions") as progress:
+        while free := [p for p in pieces if p.owner is None and cells[p.source][1] is not None]:
+            progress.update(len(pieces) - len(free), len(pieces))
+            seed = min(free, key=lambda p: sum(signs == ZERO for _, signs in p.cell.constraints))
+            label = cells[seed.source][1]
+            assert label is not None
+            wanted = [p.owner is None and describes(label, p.source) for p in pieces]
+            marked = list(zip(pieces, wanted, strict=True))
+            obstacles = [p.cell for p, is_wanted in marked if not is_wanted and p.owner != label]
+            region = _grow(seed.cell, walls, obstacles, within)
+            regions.setdefault(label, []).append(region)
+            rank.setdefault(label, seed.source)
+            pieces = []
+            for piece, is_wanted in marked:
+                if piece is seed:
+                    pieces.append(replace(piece, owner=label))
+                else:
+                    pieces += _claim(piece, region, label) if is_wanted else [piece]
+    return {label: needed(regions[label], within) for label in sorted(rank, key=rank.__getitem__)}
+
+
+def union(
+    cells: Sequence[tuple[Cell, bool]], parameters: Sequence[Symbol], within: Cell
+) -> list[Cell]:
+    """A few cells whose union is that of the marked cells in a partition of `within`."""
+    labelled = [(cell, mark or None) for cell, mark in cells]
+    return merge(labelled, parameters, lambda _, i: cells[i][1], within).get(True, [])
 
 
 def _intricacy(polynomial: Expr, parameters: Sequence[Symbol]) -> tuple[int, int]:
@@ -129,7 +132,7 @@ def _claim(piece: _Piece[Label], region: Cell, label: Label) -> list[_Piece[Labe
     return [_Piece(inside if rest else piece.cell, piece.source, label), *rest]
 
 
-def _needed(region: list[Cell], within: Cell) -> list[Cell]:
+def needed(region: list[Cell], within: Cell) -> list[Cell]:
     """`region` without the cells that the others cover."""
     kept = list(region)
     for cell in region:

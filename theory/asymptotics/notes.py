@@ -9,7 +9,7 @@ from ..symbols import N
 from .cases import Case, Outside, Undecidable, explore
 from .cells import Cell
 from .growth import Growth, compare, level, trend
-from .merging import merge
+from .merging import needed, union
 from .outcome import Analysis, Outcome
 from .problem import Problem
 from .sums import Tail
@@ -38,44 +38,48 @@ def note(problem: Problem, outcome: Outcome, region: list[Cell]) -> str:
     sentences = [ROUGH] if outcome.rough else []
     if outcome.growth.as_expr(N).has(problem.constant):
         sentences.append(f"{problem.constant} is a positive constant that does not depend on N.")
-    parameters = problem.parameters
+    parameters, growth = problem.parameters, outcome.growth
     parts = [
-        list(explore(lambda case: _remarks(problem, case), parameters, cell)) for cell in region
+        explore(lambda case: _remarks(problem, growth, case), parameters, cell) for cell in region
     ]
-    for remark in _REMARKS:
+    for remark in (r for r in _REMARKS if not (outcome.rough and r == _ROUNDED)):
         holds = [remark in found for part in parts for _, found in part]
         if all(holds):
             sentences.append(f"{remark[0].upper()}{remark[1:]}.")
         elif any(holds):
-            places = []
-            for cell, part in zip(region, parts, strict=True):
-                marked = [(piece, remark in found) for piece, found in part]
-                # One alternative of a union is not the whole row, so its own bounds are kept.
-                extra = cell if len(region) > 1 else Cell()
-                places += [extra & place for place in _union(marked, problem, cell)]
-            where = Or(*(place.condition(parameters) for place in places))
+            marked = [[(piece, remark in found) for piece, found in part] for part in parts]
+            where = Or(*(cell.condition(parameters) for cell in _places(marked, region, problem)))
             sentences.append(f"Where {TEXT.condition(where, parameters)}, {remark}.")
     return " ".join(sentences)
 
 
-def _union(marked: list[tuple[Cell, bool]], problem: Problem, within: Cell) -> list[Cell]:
-    cells = [(cell, mark or None) for cell, mark in marked]
-    return merge(cells, problem.parameters, lambda _, i: marked[i][1], within).get(True, [])
+def _places(
+    marked: list[list[tuple[Cell, bool]]], region: list[Cell], problem: Problem
+) -> list[Cell]:
+    """Short conditions that, within `region`, hold just on its marked pieces."""
+    unmarked = [piece for part in marked for piece, mark in part if not mark]
+    places = []
+    for cell, part in zip(region, marked, strict=True):
+        for place in union(part, problem.parameters, cell):
+            # If it would be wrong in another part of the region, it keeps this part's bounds.
+            safe = all((place & piece).is_empty for piece in unmarked)
+            places.append(place if safe else (place & cell).reduced())
+    return needed(places, Cell())
 
 
-def _remarks(problem: Problem, case: Case) -> set[str]:
+def _remarks(problem: Problem, growth: Growth, case: Case) -> set[str]:
     found = set()
     # A remark that cannot be decided is left out. The scaling does not rest on it.
     with suppress(Undecidable, Outside):
-        for remark in _each_remark(Analysis(problem, case)):
+        for remark in _each_remark(Analysis(problem, case), growth):
             found.add(remark)
     return found - {_EXTREME} if found & {_TAKEOVER, _ABSENT} else found
 
 
-def _each_remark(analysis: Analysis) -> Iterator[str]:
-    case, growth, law = analysis.case, analysis.outcome.growth, analysis.law
+def _each_remark(analysis: Analysis, growth: Growth) -> Iterator[str]:
+    case, law = analysis.case, analysis.law
     divergent = [tail for tail in analysis.tails.values() if tail.diverges]
-    if law is None or growth is None or not divergent:
+    if law is None or not divergent:
         return
 
     def order(of_cutoff: Growth, of_size: Expr) -> int:
@@ -97,5 +101,5 @@ def _each_remark(analysis: Analysis) -> Iterator[str]:
             hubs = order(law * tail.terms / analysis.tails[S.One].partial_sum, N)
             if hubs <= 0:
                 yield _ABSENT if hubs else _EXTREME
-        if tail.is_steep and not analysis.outcome.rough:
+        if tail.is_steep:
             yield _ROUNDED

@@ -14,6 +14,7 @@ from ..latex import document
 from ..printing import to_sympy
 from . import views
 from .cells import alternatives
+from .page import table_latex
 from .problem import Problem
 from .wording import TEXT
 
@@ -82,7 +83,7 @@ class Regimes:
 
     def to_latex(self, *, standalone: bool = False) -> str:
         """The table as a `cases` block with its notes: a fragment to paste, or a whole document."""
-        body = views.table_latex(self, self._problem)
+        body = table_latex(self, self._problem)
         return document(views.title(self._problem), body) if standalone else body
 
     def to_dict(self) -> dict[str, Any]:
