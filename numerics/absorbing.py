@@ -31,7 +31,7 @@ _TINY = 1e-290
 
 
 def green(jumps: Floats, absorption: Floats) -> Floats:
-    """The time spent in j after a start in i, for dense rates. The diagonal of `jumps` is ignored."""
+    """The time spent in j after a start in i, for dense rates. Their diagonal is ignored."""
     size = len(absorption)
     if size == 1:
         return 1 / absorption[:, None]

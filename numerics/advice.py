@@ -1,17 +1,47 @@
-"""Whether mean field is likely to hold on a network, told without simulating."""
+"""Whether mean field is likely to hold on a network, told without simulating.
+
+Mean field amounts to T = 2 τ H(ω), with H the entropy of the exit probability ω. It can fail in two
+ways: its meeting time τ is wrong, or some mode does not relax long before τ. The verdict compares
+it with the quenched estimate, or without one with a range from `mixing`. The reasons say which way.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import entr, xlog1py
 
+from ..common.arrays import Floats
+from .mixing import mixing
 from .quenched import QuenchedSolution
 from .rates import Initial, Rates
+from .walker import reversible_law
+
+# Mean field holds if it is within this share of the truth, as in the verdicts on simulations.
+TOLERANCE = 0.1
+_CLOSE_CALL = 0.05
+_SLOW_MODES = 3
+_NAMED_NODES = 5
+_NO_MEAN_FIELD = "Mean field gives no consensus time for this problem."
 
 
 @dataclass(frozen=True)
 class Advice:
-    """A verdict on mean field, None if it cannot be told, with its reasons and figures."""
+    """Whether to trust the consensus time of `hmf`.
+
+    Attributes
+    ----------
+    mean_field_holds
+        Whether it is likely to be within 10% of the truth. None if that cannot be told.
+    reasons
+        Why, in plain sentences.
+    slow_nodes
+        The nodes that weigh most in the slowest modes.
+    relaxation_time, meeting_time
+        The exact 1/λ_1 and τ. None without the quenched solution.
+    mean_field_ratio
+        Mean field over the quenched estimate. None without both.
+    """
 
     mean_field_holds: bool | None
     reasons: tuple[str, ...]
@@ -28,16 +58,132 @@ def advise(
     initial: Initial,
     labels: Sequence[str],
 ) -> Advice:
-    """Judge `mean_field_time` against the theory on the actual graph."""
-    if solution is None or not solution.consensus_time or mean_field_time is None:
-        return Advice(None, ("There is no estimate on the actual graph to judge mean field by.",))
-    ratio = mean_field_time / solution.consensus_time
-    slow = np.argsort(-np.abs(solution.spectrum.modes[:, 0]))[:5]
-    return Advice(
-        abs(ratio - 1) <= 0.1,
-        (f"Mean field gives {ratio:.3g} times the estimate on the actual graph.",),
-        tuple(labels[node] for node in slow),
-        solution.relaxation_time,
-        solution.meeting_time,
-        ratio,
+    """Judge `mean_field_time`, the prediction of `hmf` for this start.
+
+    Without a `solution`, a sparse computation of seconds stands in. It decides fewer cases.
+    """
+    if initial.density in (0, 1):
+        return Advice(None, ("The start is a consensus already, so there is nothing to predict.",))
+    if solution is None or not solution.consensus_time:
+        return _from_edges(rates, mean_field_time, initial, labels)
+    return _from_modes(solution, solution.consensus_time, mean_field_time, initial, labels)
+
+
+def _from_modes(
+    solution: QuenchedSolution,
+    estimate: float,
+    mean_field_time: float | None,
+    initial: Initial,
+    labels: Sequence[str],
+) -> Advice:
+    spectrum, relaxation = solution.spectrum, solution.relaxation_time
+    holds = ratio = None
+    if mean_field_time is None:
+        reasons = [_NO_MEAN_FIELD]
+    else:
+        ratio = mean_field_time / estimate
+        holds = bool(abs(ratio - 1) <= TOLERANCE)
+        reasons = [f"Mean field gives {_figure(ratio)} times the estimate on the actual graph."]
+        if abs(abs(ratio - 1) - TOLERANCE) < _CLOSE_CALL:
+            reasons.append("That is a close call, as the estimate can itself be off by as much.")
+
+    meeting = solution.meeting_time
+    mixed_time = 2 * meeting * _entropy(spectrum.law, initial)
+    if mean_field_time is not None and mixed_time > 0:
+        reasons.append(_on_meeting(meeting, mean_field_time / mixed_time, initial))
+    if estimate > (1 + TOLERANCE) * mixed_time:
+        meaning = "Some nodes hold out and delay consensus, which mean field misses."
+    elif relaxation > TOLERANCE * meeting:
+        meaning = "Mean field takes that ratio to be small, and here it is not."
+    else:
+        meaning = "So opinions mix long before consensus, as mean field assumes."
+    reasons.append(
+        f"The slowest mode relaxes in {_figure(relaxation)}, which is "
+        f"{_figure(relaxation / meeting)} times the meeting time. {meaning}"
     )
+
+    # Modes that tie with the last one count too, so that the choice of basis does not.
+    decay = spectrum.decay_rates
+    slow = decay <= decay[:_SLOW_MODES][-1] * (1 + 1e-6)
+    weights = spectrum.modes[:, slow] ** 2 @ (1 / decay[slow])
+    spread = weights.sum() ** 2 / (weights @ weights)
+    if spread > 4 * _NAMED_NODES:
+        reasons.append(f"The slowest modes are spread over about {spread:,.0f} nodes.")
+    return Advice(holds, tuple(reasons), _heaviest(weights, labels), relaxation, meeting, ratio)
+
+
+def _on_meeting(meeting: float, ratio: float, initial: Initial) -> str:
+    exact = f"The meeting time of two lines of descent is {_figure(meeting)}"
+    if abs(ratio - 1) <= TOLERANCE:
+        return f"{exact}, close to what mean field assumes."
+    if initial.density is None:
+        return (
+            f"{exact}. Mean field, which knows the starting nodes only by their degree, gives "
+            f"{_figure(ratio)} times the consensus time that this implies."
+        )
+    cause = (
+        "it leaves out that neighbours tend to agree"
+        if ratio < 1
+        else "the graph is too small, or its weights too uneven, for averages over degrees"
+    )
+    return f"{exact}, but mean field assumes {_figure(ratio * meeting)}: {cause}."
+
+
+def _from_edges(
+    rates: Rates, mean_field_time: float | None, initial: Initial, labels: Sequence[str]
+) -> Advice:
+    law = reversible_law(rates)
+    if law is None:
+        return Advice(None, ("Mean field can be judged only where the rates are reversible.",))
+    found = mixing(rates, law)
+    entropy = _entropy(law, initial)
+    shortest, longest = (2 * time * entropy if entropy else 0.0 for time in found.meeting_time)
+    reasons = [
+        "Without the quenched estimate, this is a rough check from the edges alone.",
+        f"Neighbouring lines of descent merge at their next move with chance {found.remerging:.2g}."
+        " Mean field takes that chance to be small.",
+    ]
+    x = initial.density
+    unrelaxed = 0.0 if x is None else 2 * x * (1 - x) * found.relaxation_time[0]
+    if unrelaxed > TOLERANCE * shortest:
+        slowest = _figure(found.relaxation_time[0])
+        reasons.append(f"Some nodes hold out: a mode takes {slowest} or more to relax.")
+    # At worst all N modes are as slow as the slowest, and the last decays after ln N of its times.
+    longest += found.relaxation_time[1] * np.log1p(rates.size * (1 if x is None else min(x, 1 - x)))
+    shortest = max(shortest, unrelaxed)
+
+    holds = None
+    if mean_field_time is None:
+        verdict = _NO_MEAN_FIELD
+    elif mean_field_time < (1 - TOLERANCE) * shortest:
+        holds = False
+        verdict = f"Mean field is too low: consensus takes about {_figure(shortest)} or more."
+    elif mean_field_time > (1 + TOLERANCE) * longest:
+        holds = False
+        verdict = f"Mean field is too high: consensus takes about {_figure(longest)} or less."
+    elif (1 - TOLERANCE) * longest <= mean_field_time <= (1 + TOLERANCE) * shortest:
+        holds = True
+        verdict = f"Consensus takes about {_figure(shortest)} to {_figure(longest)}."
+    else:
+        verdict = "The check cannot tell whether mean field is within 10%. Simulate to find out."
+    return Advice(holds, (verdict, *reasons), _heaviest(found.slow_mode, labels))
+
+
+def _figure(value: float) -> str:
+    """Three digits, written out where that is short."""
+    rounded = float(f"{value:.3g}")
+    return f"{rounded:,.0f}" if 100 <= rounded < 1e7 else f"{rounded:.3g}"
+
+
+def _entropy(law: Floats, initial: Initial) -> float:
+    """H(ω). For a single start it is averaged over the choice of node."""
+    omega = np.minimum(law if initial.single else law @ initial.chances, 1)
+    entropy = entr(omega) - xlog1py(1 - omega, -omega)
+    return float(entropy @ initial.chances if initial.single else entropy)
+
+
+def _heaviest(weights: Floats, labels: Sequence[str]) -> tuple[str, ...]:
+    # Rounding lets nodes that are alike come in the network's own order.
+    shares = np.round(weights / weights.max(), 6)
+    order = np.argsort(-shares, kind="stable")[:_NAMED_NODES]
+    return tuple(labels[node] for node in order if shares[node] >= 0.1)
