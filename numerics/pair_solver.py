@@ -11,12 +11,13 @@ the SymPy expression.
 """
 
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
+from scipy.linalg.lapack import dgetrf
 
-from ..common.arrays import Floats
+from ..common.arrays import Floats, Integers
 from ..common.errors import NotApplicable
 from ..common.jit import jit
 from ..common.progress import Progress
@@ -49,129 +50,162 @@ _C = np.array(
 )  # fmt: skip
 _FLOOR = 1e-3  # below this, a share of active edges is held to an absolute error
 
-_kernel = njit(fastmath={"arcp", "contract", "reassoc", "nsz"}, error_model="numpy")
+_FAST = {"arcp", "contract", "reassoc", "nsz"}
 _change, _by_pair, _by_flips = (
-    _kernel(scalar_function(expr, "math"))
+    njit(fastmath=_FAST, error_model="numpy")(scalar_function(expr, "math"))
     for expr in (pair_equation(), pair_equation().diff(rho_kq), pair_equation().diff(phi(k)))
 )
 
 
-@_kernel
-def _row_sums(weights: Floats, values: Floats, out: Floats) -> None:
-    for i in range(len(out)):
-        total = 0.0
-        for j in range(len(out)):
-            total += weights[i, j] * values[i, j]
-        out[i] = total
+class _Arrays(NamedTuple):
+    """The system, and room to work in. Flip rates are in units of each class's total rate."""
+
+    degrees: Floats
+    rates: Floats
+    reverse: Floats
+    total: Floats
+    shares: Floats  # W(k,q) / total(k)
+    rho: Floats
+    point: Floats  # where a stage is evaluated, and after the last, the new state
+    stages: Floats
+    damping: Floats  # 1 / (μ − A)
+    own: Floats  # B(k,q)
+    other: Floats  # B(q,k)
+    schur: Floats
+    phi: Floats
+    v: Floats
 
 
-@_kernel
-def _linearise(rho: Floats, mu: float, m: float, system: Any, work: Floats) -> Floats:
-    """Fill `work` with 1/(μ − A), B and Bᵀ. Return the inverse of the Schur complement.
-
-    Its unknowns are v(k) over the total rate of class k, which evens out their scales.
-    """
-    d, c, ct, copying, total = system
-    size = len(d)
-    phi, schur = np.empty(size), np.empty((size, size))
-    _row_sums(copying, rho, phi)
-    inverse, own, other = work[0], work[1], work[2]
-    for i in range(size):
-        for j in range(size):
-            here = (rho[i, j], phi[i], phi[j], d[i], d[j], c[i, j], ct[i, j], m)
-            inverse[i, j] = 1 / (mu - _by_pair(*here))
-            own[i, j] = _by_flips(*here)
-        for j in range(size):
-            other[i, j] = _by_flips(rho[i, j], phi[j], phi[i], d[j], d[i], ct[i, j], c[i, j], m)
-        diagonal = 1.0
-        for j in range(size):
-            diagonal -= copying[i, j] * inverse[i, j] * own[i, j]
-            schur[i, j] = -copying[i, j] * inverse[i, j] * other[i, j] * total[j] / total[i]
-        schur[i, i] += diagonal
-    return np.linalg.inv(schur)
+@njit(fastmath=_FAST, error_model="numpy")
+def _dot(a: Floats, b: Floats, row: int) -> float:
+    total = 0.0
+    for j in range(a.shape[1]):
+        total += a[row, j] * b[row, j]
+    return total
 
 
-@_kernel
-def _try_step(rho: Floats, h: float, m: float, system: Any, stages: Floats, work: Floats) -> float:
-    """Put the state after a step h in `work[3]`, and return its largest relative error."""
-    d, c, ct, copying, total = system
-    size = len(d)
-    solver = _linearise(rho, 1 / (_GAMMA * h), m, system, work)
-    inverse, own, other, point = work[0], work[1], work[2], work[3]
-    phi, source, v = np.empty(size), np.empty(size), np.empty(size)
-    for stage in range(6):
-        u = stages[stage]
+def _kernels(equation: str) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """numba keys its disk cache on a closure's contents, so a changed `equation` recompiles."""
+
+    @jit(fastmath=_FAST)
+    def linearise(arrays: _Arrays, h: float, m: float) -> None:
+        """Fill `damping`, `own`, `other` and `schur` for a step of length h from `rho`."""
+        assert len(equation)
+        d, c, ct, total, shares, rho, _, _, damping, own, other, schur, phi, _ = arrays
+        size, mu = len(d), 1 / (_GAMMA * h)
         for i in range(size):
+            phi[i] = total[i] * _dot(shares, rho, i)
+        for i in range(size):
+            f, n = phi[i], d[i]
             for j in range(size):
-                point[i, j], u[i, j] = rho[i, j], 0.0
-            for earlier in range(stage):
-                a, b, previous = _A[stage, earlier], _C[stage, earlier] / h, stages[earlier, i]
+                damping[i, j] = 1 / (
+                    mu - _by_pair(rho[i, j], f, phi[j], n, d[j], c[i, j], ct[i, j], m)
+                )
+            for j in range(size):
+                own[i, j] = total[i] * _by_flips(
+                    rho[i, j], f, phi[j], n, d[j], c[i, j], ct[i, j], m
+                )
+            for j in range(size):
+                other[i, j] = total[j] * _by_flips(
+                    rho[i, j], phi[j], f, d[j], n, ct[i, j], c[i, j], m
+                )
+            diagonal = 1.0
+            for j in range(size):
+                diagonal -= shares[i, j] * damping[i, j] * own[i, j]
+                schur[i, j] = -shares[i, j] * damping[i, j] * other[i, j]
+            schur[i, i] += diagonal
+
+    @jit(fastmath=_FAST)
+    def advance(arrays: _Arrays, pivots: Integers, h: float, m: float) -> float:
+        """Take the six stages, with `schur` factored. Return the largest relative error."""
+        assert len(equation)
+        d, c, ct, total, shares, rho, point, stages, damping, own, other, lu, phi, v = arrays
+        size = len(d)
+        for stage in range(6):
+            u = stages[stage]
+            for i in range(size):
                 for j in range(size):
-                    point[i, j] += a * previous[j]
+                    point[i, j], u[i, j] = rho[i, j], 0.0
+                for earlier in range(stage):
+                    a, b = _A[stage, earlier], _C[stage, earlier] / h
+                    for j in range(size):
+                        point[i, j] += a * stages[earlier, i, j]
+                    for j in range(size):
+                        u[i, j] += b * stages[earlier, i, j]
+                phi[i] = total[i] * _dot(shares, point, i)
+            for i in range(size):
+                f, n = phi[i], d[i]
                 for j in range(size):
-                    u[i, j] += b * previous[j]
-        _row_sums(copying, point, phi)
+                    slope = _change(point[i, j], f, phi[j], n, d[j], c[i, j], ct[i, j], m)
+                    u[i, j] = (u[i, j] + slope) * damping[i, j]
+                v[i] = _dot(shares, u, i)
+            _solve(lu, pivots, v)
+            for i in range(size):
+                here = v[i]
+                for j in range(size):
+                    u[i, j] += (own[i, j] * here + other[i, j] * v[j]) * damping[i, j]
+        worst = check = 0.0
         for i in range(size):
             for j in range(size):
-                slope = _change(point[i, j], phi[i], phi[j], d[i], d[j], c[i, j], ct[i, j], m)
-                u[i, j] = (u[i, j] + slope) * inverse[i, j]
-        _row_sums(copying, u, source)
-        for i in range(size):
-            mixed = 0.0
-            for j in range(size):
-                mixed += solver[i, j] * source[j] / total[j]
-            v[i] = mixed * total[i]
-        for i in range(size):
-            for j in range(size):
-                u[i, j] += (own[i, j] * v[i] + other[i, j] * v[j]) * inverse[i, j]
-    worst, check = 0.0, 0.0
+                point[i, j] += stages[5, i, j]
+                check += point[i, j]
+                worst = max(worst, abs(stages[5, i, j]) / (abs(point[i, j]) + _FLOOR))
+        return worst if abs(check) < np.inf else np.inf
+
+    return linearise, advance
+
+
+@njit(fastmath=_FAST, error_model="numpy")
+def _solve(lu: Floats, pivots: Integers, v: Floats) -> None:
+    """Solve in place. LAPACK reads rows as columns, so `lu` holds the transpose's factors."""
+    size = len(v)
     for i in range(size):
-        for j in range(size):
-            point[i, j] += stages[5, i, j]
-            check += point[i, j]
-            worst = max(worst, abs(stages[5, i, j]) / (abs(point[i, j]) + _FLOOR))
-    return worst if np.isfinite(check) else np.inf
+        rest = v[i]
+        for j in range(i):
+            rest -= lu[i, j] * v[j]
+        v[i] = rest / lu[i, i]
+    for i in range(size - 1, -1, -1):
+        rest, row, known = v[i], lu[i, i + 1 :], v[i + 1 :]
+        for j in range(len(row)):
+            rest -= row[j] * known[j]
+        v[i] = rest
+    for i in range(size - 1, -1, -1):
+        v[i], v[pivots[i]] = v[pivots[i]], v[i]
 
 
-def _keyed_stepper(equation: str) -> Callable[..., float]:
-    """numba keys its disk cache on a closure's contents, so a changed equation is recompiled."""
-
-    def step(rho: Floats, h: float, m: float, system: Any, stages: Floats, work: Floats) -> float:
-        return _try_step(rho, h, m, system, stages, work) if len(equation) else 0.0
-
-    return jit(step)
+_linearise, _advance = _kernels(str(pair_equation()))
 
 
-_step = _keyed_stepper(str(pair_equation()))
+def _try_step(arrays: _Arrays, h: float, magnetisation: float) -> float:
+    _linearise(arrays, h, magnetisation)
+    _, pivots, _ = dgetrf(arrays.schur.T, overwrite_a=True)
+    return float(_advance(arrays, pivots, h, magnetisation))
 
 
 def integrate(
     system: PairSystem, start: Floats, magnetisation: float, times: Floats, tolerance: float
 ) -> Iterator[Floats]:
     """ρ(k,q) at each of the rising `times`, from `start` at time 0."""
-    reverse = np.ascontiguousarray(system.rates.T)
-    total = system.copying.sum(1)
-    arrays = (system.degrees.astype(float), system.rates, reverse, system.copying, total)
-    rho = np.array(start, dtype=float, order="C")
-    stages, work = np.empty((6, *rho.shape)), np.empty((4, *rho.shape))
+    total, shape = system.copying.sum(1), system.rates.shape
+    arrays = _Arrays(
+        system.degrees.astype(float), system.rates, system.rates.T.copy(), total,
+        system.copying / total[:, None], np.array(start, dtype=float, order="C"), np.empty(shape),
+        np.empty((6, *shape)), *np.empty((4, *shape)), *np.empty((2, len(total))),
+    )  # fmt: skip
     now, size = 0.0, tolerance**0.25 / (system.rates.max() + total.max())
+    _try_step(arrays, size, magnetisation)  # compiles, which must not count as progress
     with Progress("Pair approximation") as progress:
         for place, until in enumerate(times):
             while now < until:
-                h = min(size, until - now)
                 if now + size == now:
-                    raise NotApplicable(
-                        f"The pair equations could not be followed past t = {now:g}."
-                    )
-                try:
-                    error = _step(rho, h, magnetisation, arrays, stages, work) / tolerance
-                except np.linalg.LinAlgError:
-                    error = np.inf
+                    raise NotApplicable(f"The pair equations cannot be followed past t = {now:g}.")
+                h = min(size, until - now)
+                error = _try_step(arrays, h, magnetisation) / tolerance
                 proposal = h * min(6.0, max(0.1, 0.9 * max(error, 1e-12) ** -0.25))
                 # A step that was cut short to land on an output time says nothing against `size`.
                 size = max(size, proposal) if error <= 1 and h < size else proposal
                 if error <= 1:
                     now = until if h == until - now else now + h
-                    rho[:] = work[3]
+                    arrays = arrays._replace(rho=arrays.point, point=arrays.rho)
                 progress.update(place, len(times))
-            yield rho.copy()
+            yield arrays.rho.copy()
