@@ -15,8 +15,11 @@ import typer
 from ..common.errors import InputError
 from ..common.text import printable
 from .derive import derive
+from .paper import paper
 from .predict import info, predict
+from .regimes import regimes
 from .simulate import simulate, validate
+from .sweep import sweep
 
 _INTERRUPTED = 130
 
@@ -28,7 +31,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-for command in (derive, info, predict, simulate, validate):
+for command in (derive, regimes, info, predict, simulate, validate, sweep, paper):
     app.command()(command)
 
 

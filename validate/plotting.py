@@ -39,9 +39,9 @@ _SETTINGS: dict[Any, Any] = {
 _METADATA: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
-def line_style(method: str) -> dict[str, Any]:
+def line_style(method: str, **changes: Any) -> dict[str, Any]:
     """A method's style for a curve without markers."""
-    return STYLES[method] | {"marker": "", "label": method}
+    return STYLES[method] | {"marker": "", "label": method} | changes
 
 
 @contextmanager

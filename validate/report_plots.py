@@ -13,7 +13,10 @@ from .pages import svg_address
 from .plotting import STYLES, figure_bytes, line_style, styled
 
 Data = Mapping[str, Any]
-_POINTS = STYLES["simulation"] | {"elinewidth": 1, "zorder": 5}
+
+
+def _points(name: str = "simulation", **changes: Any) -> dict[str, Any]:
+    return STYLES[name] | {"zorder": 5} | changes
 
 
 def _array(values: Any) -> Floats:
@@ -35,15 +38,15 @@ def _consensus_times(figure: Figure, report: Data) -> None:
     figure.set_figheight(1.2 + 0.32 * (len(values) + 1))
     axes, mean = figure.subplots(), time["mean"]
     if time["lower_bound"]:
-        axes.plot(mean, 0, **_POINTS | {"marker": ">", "markersize": 8}, label="lower bound")
+        axes.plot(mean, 0, **_points(marker=">", markersize=8), label="lower bound")
     else:
         axes.axvspan(0.9 * mean, 1.1 * mean, color="#e4efe4", label="within 10%")
         margin = 1.96 * (time["stderr"] or 0)
-        axes.errorbar(mean, 0, xerr=margin, capsize=4, label="95% interval", **_POINTS)
+        axes.errorbar(mean, 0, xerr=margin, capsize=4, label="95% interval", **_points())
     axes.axvline(mean, color="#888888", linewidth=0.8)
     for row, (name, value) in enumerate(values.items(), start=1):
         axes.plot([value, mean], [row, row], color=STYLES[name]["color"], linewidth=0.8)
-        axes.plot(value, row, **STYLES[name] | {"markersize": 7})
+        axes.plot(value, row, **_points(name, markersize=7))
     axes.set_yticks(range(len(values) + 1), ["simulation", *values])
     axes.set_ylim(len(values) + 0.6, -0.6)
     spread = [mean, *values.values()]
@@ -55,13 +58,16 @@ def _consensus_times(figure: Figure, report: Data) -> None:
 def _exit_by_degree(figure: Figure, data: Data) -> None:
     axes, degrees = figure.subplots(), _array(data["degree"])
     for name, values in data["theory"].items():
-        axes.plot(degrees, _array(values), **line_style(name))
+        # The curves often coincide, so the exact one is a broad band behind the others.
+        band: dict[str, Any] = {"linewidth": 6, "linestyle": "-", "alpha": 0.4}
+        axes.plot(degrees, _array(values), **line_style(name, **band if name == "exact" else {}))
     points = [(k, p) for k, p in zip(degrees, data["simulated"], strict=True) if p is not None]
     if won := [(k, p["mean"], p["stderr"]) for k, p in points if p["mean"]]:
-        axes.errorbar(*zip(*won, strict=True), label="simulation", **_POINTS)
+        at, means, errors = zip(*won, strict=True)
+        axes.errorbar(at, means, errors, label="simulation", **_points())
     if lost := [(k, p["upper"]) for k, p in points if not p["mean"]]:
         label = "no win: 95% upper limit"
-        axes.plot(*zip(*lost, strict=True), label=label, **STYLES["simulation"] | {"marker": "v"})
+        axes.plot(*zip(*lost, strict=True), label=label, **_points(marker="v"))
     _degree_axis(axes, degrees)
     exact = _array(data["theory"]["exact"])
     if exact.max() > 5 * exact.min() > 0:
@@ -90,7 +96,7 @@ def _conservation(figure: Figure, data: Data) -> None:
                 theory["times"], theory[name], color=colour, label=f"{label}, {theory['method']}"
             )
         if seen := data["simulated"].get(name):
-            style = _POINTS | {"color": colour, "marker": marker, "label": f"{label}, simulated"}
+            style = _points(color=colour, marker=marker, label=f"{label}, simulated", elinewidth=1)
             axes.errorbar(data["times"], seen["mean"], seen["stderr"], **style)
     axes.set(xlabel="time", ylabel="density of +", ylim=(0, 1))
     figure.legend(loc="outside right center")
@@ -99,16 +105,17 @@ def _conservation(figure: Figure, data: Data) -> None:
 def _pairs(figure: Figure, data: Data) -> None:
     in_time, by_degree = figure.subplots(1, 2, sharey=True)
     degrees = _array(data["degrees"])
-    links = (_array(data[name]) for name in ("times", "active_links", "active_links_stderr"))
-    in_time.errorbar(*links, label="simulation", **_POINTS | {"markersize": 3})
-    shares = (_array(data[name]) for name in ("rho_k", "rho_k_stderr"))
-    by_degree.errorbar(degrees, *shares, **_POINTS | {"markersize": 3})
-    mean_field = line_style("hmf") | {"label": r"mean field, $2\omega(1-\omega)$"}
-    in_time.axhline(data["mean_field"], **mean_field)
-    by_degree.axhline(data["mean_field"], **mean_field | {"label": None})
+    links, errors = _array(data["active_links"]), _array(data["active_links_stderr"])
+    in_time.errorbar(
+        data["times"], links, errors, label="simulation", **_points(markersize=3, elinewidth=0.8)
+    )
+    shares, errors = _array(data["rho_k"]), _array(data["rho_k_stderr"])
+    by_degree.errorbar(degrees, shares, errors, **_points(markersize=3, elinewidth=0.8))
+    for axes, label in ((in_time, r"mean field, $2\omega(1-\omega)$"), (by_degree, None)):
+        axes.axhline(data["mean_field"], **line_style("hmf", label=label))
     for name, curves in data["theory"].items():
         if curves["links"]:
-            in_time.plot(data["times"], curves["links"], **line_style(name) | {"label": None})
+            in_time.plot(data["times"], curves["links"], **line_style(name, label=None))
         by_degree.plot(degrees, _array(curves["rho_k"]), **line_style(name))
     in_time.set(xlabel="time", ylabel="share that is active", title=r"all edges, $\rho(t)$")
     in_time.set_ylim(0, max(1.1 * data["mean_field"], in_time.get_ylim()[1]))

@@ -102,7 +102,7 @@ class Validation:
 def _with_forward_runs(
     simulation: Simulation, observer: Observer, effort: Effort
 ) -> tuple[Simulation, ForwardRuns | str]:
-    """The dual engine gives the mean time alone, so a bounded sample of forward runs adds the rest."""
+    """The dual engine gives the mean time alone. A bounded sample of forward runs adds the rest."""
     if simulation._forward is not None:
         return simulation, simulation._forward
     problem = observer.problem
