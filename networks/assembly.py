@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import coo_array, csr_array, tril, triu
+from scipy.sparse import coo_array, csr_array, diags_array, tril, triu
 
 from ..common.arrays import Floats, Integers
 from ..common.errors import InputError
@@ -119,7 +119,7 @@ def _edges(listing: Listing, notes: list[str], *, settled: bool) -> csr_array:
     if above.nnz and _same(above, below_turned):
         if not listing.is_matrix:
             notes.append("Every pair is listed both ways with equal weights, so each counts once.")
-        return _canonical(triu(listed, format="csr") + above.T)
+        return _with_loops(above + above.T, listed)
 
     pairs = above + below_turned
     both_ways = above.nnz + below.nnz - pairs.nnz
@@ -130,7 +130,12 @@ def _edges(listing: Listing, notes: list[str], *, settled: bool) -> csr_array:
     elif listing.is_matrix and not settled:
         notes.append("Only one triangle of the matrix is filled, so it was mirrored.")
     del above, below_turned
-    return _canonical(pairs + pairs.T + triu(tril(listed), format="csr"))
+    return _with_loops(pairs + pairs.T, listed)
+
+
+def _with_loops(edges: csr_array, listed: csr_array) -> csr_array:
+    loops = listed.diagonal()
+    return _canonical(edges + diags_array(loops, format="csr") if loops.any() else edges)
 
 
 def _summed(

@@ -6,6 +6,7 @@ import pytest
 
 from votertheory.common.errors import InputError
 from votertheory.networks import load_network
+from votertheory.networks.readers import numbering
 
 DATA = Path(__file__).parent / "data"
 SIX = [(0, 1, 3), (0, 2, 1.5), (1, 2, 2), (2, 3, 0.5), (3, 4, 4), (4, 5, 1), (3, 5, 2.5)]
@@ -268,3 +269,16 @@ def test_a_matrix_larger_than_the_sample_is_still_a_matrix(read):
     rows = (" ".join("01"[abs(i - j) == 1] for j in range(size)) for i in range(size))
     network = read("\n".join(rows))
     assert (network.size, network.edges) == (size, size - 1)
+
+
+@pytest.mark.parametrize("hashing", [hash, len])
+def test_labels_are_numbered_as_by_a_dictionary_even_if_hashes_collide(monkeypatch, hashing):
+    monkeypatch.setattr(numbering, "_BATCH", 7)
+    monkeypatch.setattr(numbering, "hash", hashing, raising=False)
+    labels = ["x"] * 10 + [str(n * n % 101) for n in range(200)]
+    numbers = numbering.Numbering()
+    for start in range(0, len(labels), 4):
+        numbers.extend(labels[start : start + 4])
+    distinct, found = numbers.finish()
+    assert distinct == tuple(dict.fromkeys(labels))
+    assert [distinct[number] for number in found] == labels

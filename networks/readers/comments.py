@@ -59,10 +59,10 @@ def without_marked_comments(text: str, separator: str, notes: list[str]) -> str:
 
 def _cells(line: str, separator: str) -> list[str]:
     try:
-        return next(_stripped(split_rows(line, separator)))[1]
+        return next(_stripped(split_rows(line, separator)), (0, []))[1]
     except InputError:  # A comment is free to have stray quotation marks.
         return []
 
 
 def _stripped(rows: Iterator[Row]) -> Iterator[Row]:
-    return ((line, [cell.strip() for cell in cells]) for line, cells in rows if cells)
+    return ((line, [cell.strip() for cell in cells]) for line, cells in rows if len(cells) > 1)

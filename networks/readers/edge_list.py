@@ -2,10 +2,8 @@
 
 import re
 from array import array
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
@@ -15,6 +13,7 @@ from ...common.progress import Progress
 from ..listing import Listing, counted, quoted
 from .layout import Layout, counts_rows, find_ends, find_layout
 from .names import weight_rank, words
+from .numbering import Numbering
 from .numbers import WeightCells, is_number
 from .options import Options
 from .separators import SPACES, Row
@@ -83,8 +82,7 @@ def read_columns(
     wanted = [columns.source, columns.target]
     wanted += [] if columns.weight is None else [columns.weight]
     wanted += [] if columns.direction is None else [columns.direction[0]]
-    numbers: defaultdict[str, int] = defaultdict(count().__next__)
-    ends, all_lines, one_way = array("i"), array("i"), array("b")
+    numbering, all_lines, one_way = Numbering(), array("i"), array("b")
     cells = WeightCells(options.decimal, semicolons=table.separator == ";")
 
     blocks = column_blocks(table, layout.body[0][0], layout.width, wanted, layout.names)
@@ -97,7 +95,7 @@ def read_columns(
                     f"A node is missing {table.place(lines[labels.index('') // 2])}. Every row "
                     "below the header must be an edge: complete that one or remove it."
                 )
-            ends.extend(map(numbers.__getitem__, labels))
+            numbering.extend(labels)
             all_lines.extend(lines)
             if columns.weight is not None:
                 cells.extend(block[2])
@@ -108,9 +106,9 @@ def read_columns(
     weights: Floats = np.ones(len(all_lines))
     if columns.weight is not None:
         weights = cells.weights(lambda row: table.place(all_lines[row]), notes)
-    pairs = np.frombuffer(ends, np.intc)
+    nodes, pairs = numbering.finish()
     declared = np.frombuffer(one_way, np.bool_) if columns.direction else None
-    return Listing(tuple(numbers), pairs[::2], pairs[1::2], weights, declared, notes=notes)
+    return Listing(nodes, pairs[::2], pairs[1::2], weights, declared, notes=notes)
 
 
 def _is_row_number(layout: Layout, number: int, options: Options) -> bool:

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
+from itertools import repeat
 
 from ...common.errors import InputError
 from .decoding import lines_of
@@ -39,8 +40,10 @@ def find_separator(lines: Sequence[str]) -> str:
 
 def split_rows(text: str, separator: str) -> Iterator[Row]:
     """Each row with the number of its line. Cells may have space around them."""
-    if separator != SPACES:
+    if separator != SPACES and '"' in text:
         return _delimited_rows(text, separator)
+    if separator != SPACES:
+        return enumerate(map(str.split, lines_of(text), repeat(separator)), 1)
     plain = not any(sign in text for sign in "\"'(#")
     return enumerate(map(str.split if plain else split_on_spaces, lines_of(text)), 1)
 
