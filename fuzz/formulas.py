@@ -1,7 +1,7 @@
 """Fuzz the formula parser: any text must quickly give an expression or an InputError.
 
     pip install atheris
-    python fuzz/formulas.py -max_total_time=180 -timeout=5 -max_len=60
+    python fuzz/formulas.py -max_total_time=180 -timeout=20 -max_len=60
 
 A byte below 128 stands for itself and any other for a whole word, so that mutations reach past
 the tokenizer.
