@@ -11,6 +11,7 @@ from typing import Any
 from ...common.errors import InputError
 from ...networks import Network
 from .local import DIED, Finished
+from .muting import muted
 from .pieces import Answer, Piece, compute
 
 _CONNECT_SECONDS = 10
@@ -23,17 +24,20 @@ def run_on_cluster(
     pieces: Sequence[Piece], networks: Mapping[str, Network], scheduler: str
 ) -> Finished:
     """Each piece with its answer, as it is finished. dask reruns the work of a lost worker."""
-    with _connect(scheduler) as client:
+    client = _connect(scheduler)
+    # dask logs tracebacks about a lost scheduler, which is reported here in one sentence.
+    with muted("distributed.client"), client:
         if not client.nthreads():
             _LOG.warning("The scheduler has no workers yet. Waiting for some to join.")
         # As a task, unlike scattered data, a network outlives the workers that hold it.
-        needed = {piece.point.source for piece in pieces if piece.point.law is None}
-        held = {key: client.submit(_same, networks[str(key)], pure=False) for key in needed}
+        needed = networks.keys() & {piece.point.digest for piece in pieces}
+        held = {key: client.submit(_same, networks[key], pure=False) for key in needed}
         ended: SimpleQueue[Any] = SimpleQueue()
-        waiting, running, warned = iter(pieces), {}, False
+        running: dict[str, Piece] = {}
+        waiting, warned = iter(pieces), False
         while True:
             for piece in islice(waiting, _IN_FLIGHT - len(running)):
-                future = client.submit(_compute, piece, held.get(piece.point.source), pure=False)
+                future = client.submit(_compute, piece, held.get(piece.point.digest), pure=False)
                 running[future.key] = piece
                 future.add_done_callback(ended.put)
             if not running:
@@ -59,9 +63,14 @@ def _connect(scheduler: str) -> Any:
         ) from None
     if not isinstance(scheduler, str) or not scheduler.strip():
         raise InputError(f"--scheduler is an address such as tcp://HOST:8786, not {scheduler!r}.")
+    # A client that fails to start must still be closed, or Python hangs on it at exit.
+    client = Client.__new__(Client)
     try:
-        return Client(scheduler.strip(), timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError, AssertionError, OverflowError) as error:
+        Client.__init__(client, scheduler.strip(), timeout=_CONNECT_SECONDS, set_as_default=False)
+        return client
+    except Exception as error:  # each transport has errors of its own
+        with suppress(Exception):
+            client.close()
         raise InputError(
             f"Cannot reach a dask scheduler at {scheduler!r}: {error}. Give the address that "
             "`dask scheduler` prints, such as tcp://HOST:8786."

@@ -13,6 +13,8 @@ from ..simulation import Estimate
 from .results import Row
 
 Place = Callable[[Row], Any]
+_POINTS: dict[str, Any] = STYLES["simulation"] | {"elinewidth": 1, "zorder": 5}
+_CURVES: dict[str, Any] = {"markersize": 3.5, "linewidth": 1.3}
 
 
 def along(key: str) -> Place:
@@ -22,7 +24,7 @@ def along(key: str) -> Place:
 def draw_estimates(axes: Axes, points: Sequence[tuple[float, Estimate]], **style: Any) -> None:
     if points:
         x, y, errors = zip(*((x, e.mean, e.stderr or 0) for x, e in points), strict=True)
-        axes.errorbar(x, y, errors, **STYLES["simulation"] | {"elinewidth": 1, "zorder": 5} | style)
+        axes.errorbar(x, y, errors, **_POINTS | style)
 
 
 def draw_simulated(axes: Axes, rows: Sequence[Row], place: Place, **style: Any) -> None:
@@ -41,8 +43,7 @@ def draw_curve(
     """A method's values, with a gap wherever it has none."""
     if any(value is not None for value in y):
         values = [float("nan") if value is None else value for value in y]
-        look = STYLES[method] | {"label": method, "markersize": 3.5, "linewidth": 1.3}
-        axes.plot(x, values, **look | style)
+        axes.plot(x, values, **STYLES[method] | _CURVES | {"label": method} | style)
 
 
 def draw_predicted(
@@ -58,12 +59,10 @@ def plain_log_ticks(axis: Axis) -> None:
     """Over less than two decades, 200, 500 and 1000 read better than powers of ten."""
     low, high = axis.get_view_interval()
     axis.set_minor_formatter(NullFormatter())
-    if high < 60 * low and 1e-3 < low < 1e5:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else (1, 2, 3, 4, 6)))
-        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    elif high < 10 * low:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axis.set_major_formatter(StrMethodFormatter("{x:.3g}"))
+    if high < 100 * low:
+        steps = (1, 2, 5) if high > 8 * low else (1, 1.5, 2, 3, 4, 6)
+        axis.set_major_locator(LogLocator(subs=steps))
+        axis.set_major_formatter(StrMethodFormatter("{x:g}" if high < 1e6 else "{x:.2g}"))
 
 
 def shared_legend(figure: Figure, columns: int = 4) -> None:

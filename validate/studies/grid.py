@@ -52,7 +52,7 @@ class Study:
         return [key for key, labels in self.settings.items() if len(labels) > 1]
 
     def network_of(self, point: Point) -> Network | None:
-        return self.networks[point.source] if isinstance(point.source, str) else None
+        return self.networks.get(point.digest)
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def study_of(given: Mapping[str, Any], folder: Path, name: str) -> Study:
         tuple(points.values()),
         _methods(given.get("method")),
         graphs,
-        settle_seed(given["seed"]) if "seed" in given else None,
+        settle_seed(keys.number(given["seed"], "seed")) if "seed" in given else None,
         {choice.value.digest: choice.value for choice in axes.get("network", ())},
         {key: _label(given[key]) for key in keys.NETWORK_KEYS if key in given},
     )
@@ -103,7 +103,7 @@ def _checked_source(given: Mapping[str, Any]) -> int:
     for key in ("graphs", "seed", *keys.NETWORK_KEYS):
         if keys.is_list(given.get(key)):
             raise InputError(f"{key} takes one value for the whole study, not a list.")
-    graphs = whole_number(given.get("graphs", 1), "graphs", 0)
+    graphs = whole_number(keys.number(given.get("graphs", 1), "graphs"), "graphs", 0)
     if "network" in given:
         for key in (*keys.LAW_KEYS, *(["graphs"] if graphs != 1 else [])):
             if key in given:
@@ -147,7 +147,7 @@ def _label(value: Any) -> Label:
         return value.name
     if isinstance(value, tuple):
         return ", ".join(value)
-    return value if isinstance(value, bool | int | float) else str(value)
+    return value if isinstance(value, bool | int | float | None) else str(value)
 
 
 def _distinct(axis: list[_Choice]) -> list[_Choice]:

@@ -30,6 +30,12 @@ def switch(value: Any, key: str) -> bool:
     return bool(value)
 
 
+def number(value: Any, key: str) -> Any:
+    if isinstance(value, str):
+        raise InputError(f"{key} must be a number such as 100 or 1e4, without quotes: {value!r}.")
+    return value
+
+
 def _source(value: Any, key: str) -> Any:
     if isinstance(value, bool | int | float | Mapping):
         raise InputError(f"{key} must be the name of a file, in quotes, not {value!r}.")
@@ -54,17 +60,17 @@ POINT_KEYS: dict[str, Callable[[Any, str], Any]] = {
     "kernel": _as_given,
     "network": _source,
     "degrees": _as_given,
-    "size": lambda value, key: whole_number(value, key, 2),
-    "kmin": lambda value, key: whole_number(value, key, 1),
+    "size": lambda value, key: whole_number(number(value, key), key, 2),
+    "kmin": lambda value, key: whole_number(number(value, key), key, 1),
     "kmax": _as_given,
     "annealed": switch,
-    "density": lambda value, key: real_number(value, key, 0, 1),
+    "density": lambda value, key: real_number(number(value, key), key, 0, 1),
     "up": _labels,
-    "up_degree": lambda value, key: whole_number(value, key, 0),
-    "runs": lambda value, key: whole_number(value, key, 0, 1e8),
-    "precision": lambda value, key: real_number(value, key, 1e-6, 0.99),
+    "up_degree": lambda value, key: whole_number(number(value, key), key, 0),
+    "runs": lambda value, key: whole_number(number(value, key), key, 0, 1e8),
+    "precision": lambda value, key: real_number(number(value, key), key, 1e-6, 0.99),
     "engine": lambda value, _: str(value),
-    "max_time": lambda value, key: real_number(value, key, 0),
+    "max_time": lambda value, key: real_number(number(value, key), key, 0),
 }
 KEYS = (*POINT_KEYS, *WHOLE_STUDY_KEYS)
 

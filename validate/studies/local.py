@@ -29,14 +29,13 @@ def run_locally(
     cores = cpu_count() if threads is None else min(threads, 4 * cpu_count())
     waiting = deque(pieces)
     while waiting:
-        suspects: list[Piece] = []
+        suspects: deque[Piece] = deque()
         yield from _pool(waiting, networks, min(cores, len(waiting)), cores, suspects)
         # One worker's death ends the pool. Running its pieces alone shows which is to blame.
-        for piece in suspects:
-            guilty: list[Piece] = []
-            yield from _pool(deque([piece]), networks, 1, cores, guilty)
-            if guilty:
-                yield piece, {"failed": DIED}
+        while suspects:
+            guilty: deque[Piece] = deque()
+            yield from _pool(suspects, networks, 1, cores, guilty)
+            yield from ((piece, {"failed": DIED}) for piece in guilty)
 
 
 def _pool(
@@ -44,7 +43,7 @@ def _pool(
     networks: Mapping[str, Network],
     workers: int,
     cores: int,
-    lost: list[Piece],
+    lost: deque[Piece],
 ) -> Finished:
     """Work through `waiting` until it is empty, or a worker dies and its pieces are `lost`."""
     from joblib.externals.loky import ProcessPoolExecutor
@@ -57,7 +56,7 @@ def _pool(
         while running or (waiting and not lost):
             while waiting and not lost and len(running) < workers:
                 piece = waiting.popleft()
-                network = networks.get(piece.point.source) if piece.point.law is None else None
+                network = networks.get(piece.point.digest)
                 # Cores that have no piece left to take help with the last simulations.
                 threads = max(1, cores // (len(waiting) + 1))
                 try:

@@ -39,7 +39,7 @@ def plots_of(study: Study, rows: Sequence[Row]) -> Iterator[Plot]:
     longest = max(study.axes, key=lambda axis: len(study.settings[axis]), default="process")
     for quantity, draw in quantities.items():
         for number, axis in enumerate(numeric or [longest], 1):
-            known = [row for row in rows if row.point.labels[axis] is not None]
+            known = [row for row in rows if not numeric or row.point.labels[axis] is not None]
             groups = series_along(known, axis)
             picked = np.linspace(0, len(groups) - 1, min(len(groups), MOST_PANELS)).round()
             caption = f"The {quantity} against {column_of(axis)}."

@@ -45,6 +45,11 @@ class Point:
     def law(self) -> DegreeLaw | None:
         return self.source if isinstance(self.source, DegreeLaw) else None
 
+    @property
+    def digest(self) -> str:
+        """Empty for a law."""
+        return self.source if isinstance(self.source, str) else ""
+
     @cached_property
     def substrate(self) -> dict[str, Any]:
         """All that determines the network, or the law that it is drawn from."""

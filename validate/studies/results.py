@@ -89,7 +89,7 @@ def row_of(study: Study, answered: Sequence[tuple[Piece, Answer]]) -> Row:
 def _on_graphs(messages: Sequence[str], graphs: int) -> str:
     if len(messages) == graphs and len(set(messages)) == 1:
         return messages[0]
-    return f"{messages[0]} (Likewise on {len(messages) - 1} of the other {graphs - 1} graphs.)"
+    return f"On {len(messages)} of {graphs} graphs, as on this one: {messages[0]}"
 
 
 def _notes(answers: Sequence[Answer]) -> list[str]:

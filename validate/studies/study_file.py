@@ -32,6 +32,8 @@ def load_study(source: str | os.PathLike[str] | Mapping[str, Any]) -> Study:
         return study_of(_parse(content), path.parent, path.name)
     except InputError as error:
         raise InputError(lead + in_study_terms(str(error))) from None
+    except OverflowError:
+        raise InputError(f"{lead}A number in the study is too large.") from None
 
 
 def _content(path: Path) -> bytes:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -31,8 +32,8 @@ def _draw(until: int, runs: int, seed: int, figure: Figure, rows: Sequence[Row])
     independent = 2 * _DENSITY * (1 - _DENSITY)
 
     axes = figure.subplots()
-    points = STYLES["simulation"] | {"markersize": 2.5, "elinewidth": 0.5, "label": "simulation"}
-    axes.errorbar(seen.degrees, seen.rho_k, seen.rho_k_stderr, **points)
+    points: dict[str, Any] = STYLES["simulation"] | {"markersize": 2.5, "elinewidth": 0.5}
+    axes.errorbar(seen.degrees, seen.rho_k, seen.rho_k_stderr, label="simulation", **points)
     axes.plot(seen.degrees, pairs, zorder=5, **line_style("hpa"))
     axes.axhline(independent, **line_style("hmf"))
     axes.set(xscale="log", xlabel="degree $k$", ylabel=r"$\rho_k$")
@@ -42,8 +43,14 @@ def _draw(until: int, runs: int, seed: int, figure: Figure, rows: Sequence[Row])
 
     counts = np.bincount(network.degrees)[seen.degrees]
     records: list[Record] = [
-        {"degree": int(degree), "nodes": int(count), "rho_k": rounded(rho)}
-        | {"rho_k_stderr": rounded(error), "hpa_rho_k": rounded(pair), "hmf_rho_k": independent}
+        {
+            "degree": int(degree),
+            "nodes": int(count),
+            "rho_k": rounded(rho),
+            "rho_k_stderr": rounded(error),
+            "hpa_rho_k": rounded(pair),
+            "hmf_rho_k": independent,
+        }
         for degree, count, rho, error, pair in zip(
             seen.degrees, counts, seen.rho_k, seen.rho_k_stderr, pairs, strict=True
         )

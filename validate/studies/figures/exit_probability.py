@@ -33,7 +33,7 @@ class _Series:
 
 
 def plan(quick: bool, seed: int) -> Plan:
-    size, wins = (250, 40) if quick else (1000, 200)
+    size, wins = (250, 40) if quick else (1000, 150)
     networks = {process: drawn_graph(gamma, size, seed) for process, gamma in _GAMMA.items()}
     series = [_series(name, theta, networks[name]) for name in _GAMMA for theta in _MARKERS]
     studies = [

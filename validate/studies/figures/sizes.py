@@ -21,7 +21,7 @@ _THETAS = {
     ("moran", 4): (-5, 0, 3),
 }
 # Sizes, graphs and runs on each. Hubs make graphs differ far more than runs do.
-_FULL = (([100, 300, 1000, 3000], 16, 50), ([10_000, 30_000], 16, 10), ([100_000], 8, 6))
+_FULL = (([100, 300, 1000, 3000], 12, 20), ([10_000], 12, 6), ([30_000], 8, 4), ([100_000], 6, 2))
 _QUICK = (([100, 300, 1000], 2, 30),)
 _SIZE = along("size")
 

@@ -5,7 +5,7 @@ from itertools import product
 
 from matplotlib.figure import Figure
 
-from ..drawing import along, draw_predicted, draw_simulated, shared_legend
+from ..drawing import along, draw_predicted, draw_simulated, plain_log_ticks, shared_legend
 from ..results import Row
 from ..tables import result_records
 from .plans import PROCESSES, Plan, Tables, draw_ratios, ratio_frame, study, where
@@ -16,7 +16,7 @@ _THETA = "set.theta"
 
 def plan(quick: bool, seed: int) -> Plan:
     thetas = [-6, -3, -1, 0, 1, 3, 6] if quick else [-6, -4, -2, -1, 0, 1, 2, 4, 6]
-    size, graphs, runs = (300, 2, 60) if quick else (3000, 16, 40)
+    size, graphs, runs = (300, 2, 60) if quick else (3000, 12, 30)
     shared = {"process": list(PROCESSES), "size": size, "engine": "dual", "seed": seed}
     # `quenched` takes every mode of a graph, so it gets just the first, with runs of its own.
     studies = [
@@ -41,6 +41,7 @@ def _draw(figure: Figure, rows: Sequence[Row]) -> Tables:
         title = rf"{PROCESSES[process]}, $\gamma = {gamma:g}$, $N = {many[0].nodes}$"
         above.set_title(title, size=10)
         above.set_yscale("log")
+        plain_log_ticks(above.yaxis)
         below.set(xlabel=r"$\theta$", xticks=range(-6, 7, 2))
         ratio_frame(below)
     grid[0, 0].set_ylabel("$T_N$")
