@@ -9,12 +9,13 @@ Library solvers start from the diagonal a + Q·1, in which a slow rate is rounde
 one. Nothing here subtracts, so every x_i is accurate in relative terms however stiff the chain.
 
 `green` eliminates states as Grassmann, Taksar and Heyman do, in blocks. `occupation` uses it on
-small chains, and on large ones as the last level of a multilevel aggregation.
+small chains. Large ones are thinned where that is free, then solved by multilevel aggregation.
 """
 
 from collections import deque
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -23,6 +24,7 @@ from ..common.errors import NotApplicable
 
 _DIRECT_STATES = 1000
 _COARSEST_STATES = 150
+_WORTH_ELIMINATING = 0.1
 _TOLERANCE = 1e-12
 _CYCLES = 400
 _REGROUP_AT = frozenset({0, 1, 3, 8, 25, 60, 120, 200, 300})
@@ -54,9 +56,47 @@ def occupation(jumps: sparse.csr_array, absorption: Floats, feed: Floats) -> Flo
 
     Raises NotApplicable if the iteration for a large chain does not settle.
     """
+    if not len(feed):
+        return feed
     if len(feed) <= _DIRECT_STATES:
         return feed @ green(jumps.toarray(), absorption)
-    chain = _Chain(sparse.csr_array(jumps.T), absorption, feed)
+    gone = _thin_states(jumps)
+    if gone.mean() > _WORTH_ELIMINATING:
+        return _eliminate(jumps, absorption, feed, gone)
+    return _iterate(_Chain(sparse.csr_array(jumps.T), absorption, feed))
+
+
+def _thin_states(jumps: sparse.csr_array) -> NDArray[np.bool_]:
+    """States, no two of them linked, whose elimination adds no more links than it removes."""
+    size = jumps.shape[0]
+    outgoing, incoming = np.diff(jumps.indptr), np.bincount(jumps.indices, minlength=size)
+    thin = outgoing * incoming <= outgoing + incoming
+    if thin.mean() > _WORTH_ELIMINATING:
+        rank = np.random.default_rng(0).permutation(size)
+        i, j = jumps.nonzero()
+        thin[np.where(rank[i] < rank[j], i, j)[thin[i] & thin[j]]] = False
+    return thin
+
+
+def _eliminate(
+    jumps: sparse.csr_array, absorption: Floats, feed: Floats, gone: NDArray[np.bool_]
+) -> Floats:
+    """Bypass the states `gone`. This shrinks long chains and cycles, on which iteration is slow."""
+    kept = ~gone
+    stay = 1 / (absorption + jumps.sum(axis=1))[gone]
+    onward, entering = sparse.diags_array(stay) @ jumps[gone][:, kept], jumps[kept][:, gone]
+    bypassed = jumps[kept][:, kept] + entering @ onward
+    times = np.empty(len(feed))
+    times[kept] = occupation(
+        sparse.csr_array(sparse.triu(bypassed, 1) + sparse.tril(bypassed, -1)),
+        absorption[kept] + entering @ (stay * absorption[gone]),
+        feed[kept] + feed[gone] @ onward,
+    )
+    times[gone] = stay * (feed[gone] + times[kept] @ entering)
+    return times
+
+
+def _iterate(chain: "_Chain") -> Floats:
     logs = -np.log(chain.leaving)
     groupings: list[_Grouping] = []
     mixer = _Mixer()
@@ -65,11 +105,11 @@ def occupation(jumps: sparse.csr_array, absorption: Floats, feed: Floats) -> Flo
             groupings, mixer = [], _Mixer()
         improved = chain.improve(np.exp(logs), groupings)
         change = np.log(improved) - logs
-        if np.abs(change).max() < _TOLERANCE:
+        if np.abs(change).max() < _TOLERANCE and chain.imbalance(improved) < _TOLERANCE:
             return improved
         logs = mixer.extrapolate(logs, change)
     raise NotApplicable(
-        f"The linear system of {len(feed):,} states did not settle to full accuracy in "
+        f"The linear system of {len(logs):,} states did not settle to full accuracy in "
         f"{_CYCLES} cycles. Simulate this network instead."
     )
 
@@ -94,6 +134,11 @@ class _Chain:
         totals = grouping.lump(self, shares).improve(totals, groupings, depth + 1)
         return self._relax(shares * totals[grouping.group])
 
+    def imbalance(self, times: Floats) -> float:
+        """The largest relative gap between what arrives at a state and what leaves it."""
+        arriving = np.maximum((self.feed + self.arrivals @ times) / self.leaving, _TINY)
+        return float(np.abs(arriving / times - 1).max())
+
     def _relax(self, times: Floats) -> Floats:
         # A full step forgets a guess that is decades too large. A half step ends oscillation.
         for step in (1.0, 0.5, 0.8):
@@ -117,11 +162,17 @@ class _Grouping:
         links = sparse.csr_array((np.ones(size), partner, np.arange(size + 1)), shape=(size, size))
         self.group: Integers
         self.count, self.group = connected_components(links, directed=False)
-        members = sparse.csr_array((np.ones(size), (self.group, np.arange(size))))
-        self._into = members @ arrivals
-        target = np.repeat(np.arange(self.count), np.diff(self._into.indptr))
-        self._into.data[target == self.group[self._into.indices]] = 0
-        self._into.eliminate_zeros()
+        self._members = sparse.csr_array((np.ones(size), (self.group, np.arange(size))))
+        self._origin = chain
+        self._origin_crossing = self._crossing(chain)
+
+    def _crossing(self, chain: _Chain) -> sparse.csr_array:
+        """The rates into each group from each state outside it."""
+        into = self._members @ chain.arrivals
+        target = np.repeat(np.arange(self.count), np.diff(into.indptr))
+        into.data[target == self.group[into.indices]] = 0
+        into.eliminate_zeros()
+        return into
 
     def total(self, values: Floats) -> Floats:
         return np.bincount(self.group, values, self.count).astype(float)
@@ -129,8 +180,10 @@ class _Grouping:
     def lump(self, chain: _Chain, shares: Floats) -> _Chain:
         """The chain of the groups, if each state holds its share of its group's time."""
         spread = sparse.csr_array((shares, self.group, np.arange(len(shares) + 1)))
+        # Only the finest chain, which is the costly one, keeps its rates from cycle to cycle.
+        crossing = self._origin_crossing if chain is self._origin else self._crossing(chain)
         return _Chain(
-            self._into @ spread, self.total(shares * chain.absorption), self.total(chain.feed)
+            crossing @ spread, self.total(shares * chain.absorption), self.total(chain.feed)
         )
 
 

@@ -24,6 +24,7 @@ _STEP = 0.5
 _FADED = 20.0
 _ROUNDING = 1e-13
 _TOLERANCE = 1e-4
+_SHORTEST = 1e-18
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,8 @@ def meeting(spectrum: Spectrum) -> Meeting:
     """Solve for τ. Raises NotApplicable if rounding could move it by more than 1e-4."""
     together = _time_together(spectrum)
     scale = np.sqrt(together.diagonal())
+    if not scale.min() > 0:
+        raise _lost_accuracy()
     together /= np.outer(scale, scale)
     # Within a trap G is singular up to rounding. The nudge settles that, and its effect is bounded.
     together[np.diag_indices_from(together)] += _ROUNDING * len(scale)
@@ -48,6 +51,9 @@ def meeting(spectrum: Spectrum) -> Meeting:
     solution = linalg.cho_solve(factor, spectrum.law / scale)
     time = 1 / float(solution @ (spectrum.law / scale))
     if not _ROUNDING * len(scale) * time * (solution @ solution) < _TOLERANCE:
+        raise _lost_accuracy()
+    # If one node has nearly all of π, τ rests on entries of the modes that are lost in rounding.
+    if time * spectrum.decay_rates[0] < _SHORTEST:
         raise _lost_accuracy()
     return Meeting(time, time * solution / scale)
 
