@@ -41,8 +41,9 @@ def mixing(rates: Rates, law: Floats) -> Mixing:
     remerging = float(meetings @ ((forth.data + back.data) / (leaving[i] + leaving[j])))
     remerging /= float(meetings.sum())
     mixed = float(1 / (2 * meetings.sum()))
-    # Two walkers that start on one node have met.
-    shortest = mixed * float(1 - law @ law) ** 2 / max(1 - remerging, float(law @ law), 1e-12)
+    # Two walkers start on one node with this chance, which matters on a small graph.
+    alike = float(law @ law)
+    shortest = mixed * (1 - alike) ** 2 / (1 - remerging + alike)
 
     jumps = forth.copy()
     jumps.data = np.sqrt(forth.data / leaving[i] * back.data / leaving[j])

@@ -15,7 +15,7 @@ from scipy import linalg, sparse
 
 from ..common.arrays import Floats
 from ..common.errors import NotApplicable
-from .absorbing import green
+from .elimination import green
 from .rates import Rates
 
 # The ratio of two rates within which an eigensolver gives the smaller to about five digits.
