@@ -11,6 +11,7 @@ from ..theory.symbols import Avg, N, k
 from .long_sums import OutOfReach, compiled, integral, long_sum
 
 _MOST_STEPS = 120
+_HIGHEST_POWER = 1000
 
 
 class FiniteSize:
@@ -45,15 +46,21 @@ class FiniteSize:
             return compiled(cutoff, N)(size)
         if cutoff == "structural":
             return mp.sqrt(size)
-        natural = self._natural(size)
-        return natural if cutoff == "natural" else min(natural, mp.sqrt(size))
+        if cutoff == "ucm":
+            return min(self._natural(size, mp.sqrt(size)), mp.sqrt(size))
+        if (natural := self._natural(size, size**_HIGHEST_POWER)) == mp.inf:
+            raise OutOfReach
+        return natural
 
     @cached_property
     def _norm(self) -> mpf:
         return integral(self._law, mpf(self._problem.kmin))
 
-    def _natural(self, size: mpf) -> mpf:
-        """Newton's method for ln(−ln share) in ln k, which is nearly linear, within a bracket."""
+    def _natural(self, size: mpf, ceiling: mpf) -> mpf:
+        """The natural cutoff, or infinity if a search for it passes `ceiling`.
+
+        The search is Newton's method for ln(−ln share) in ln k, kept within a bracket.
+        """
         kmin = self._problem.kmin
         if (exact := exact_natural_cutoff(self._problem.degrees, kmin)) is not None:
             return compiled(exact, N)(size)
@@ -66,6 +73,8 @@ class FiniteSize:
             depth = -mp.log(above / self._norm)
             if abs(depth - target) < 1e-9 or high - low < mp.eps * u * 2**20:
                 return degree
+            if depth < target and degree > ceiling:
+                return mp.inf
             low, high = (u, high) if depth < target else (low, u)
             if above and depth > 0 and (rate := degree * self._law(degree) / above):
                 u += mp.log(target / depth) * depth / rate

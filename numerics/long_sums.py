@@ -66,8 +66,14 @@ def long_sum(term: Function, first: int, last: mpf, layout: mpf | None = None) -
     total = mp.fsum(term(mpf(first + j)) for j in range(head))
     total += mp.fsum(term(last - j) for j in range(top))
     # Each term stands for the unit interval around it, but there is no law below the first.
-    start, end = first + head - (0.5 if head else 0), last - top + (0.5 if head else 1)
-    return total + integral(term, mpf(start), end) if end > start else total
+    start = mpf(first + head - (0.5 if head else 0))
+    shared, end = (limit - top + (0.5 if head else 1) for limit in (layout, last))
+    if shared > start:
+        total += integral(term, start, shared)
+    # With the long part the same in both sums, its error drops out of their difference.
+    if end != shared:
+        total += mp.sign(end - shared) * integral(term, min(shared, end), max(shared, end))
+    return total
 
 
 def integral(function: Function, start: mpf, end: mpf | None = None) -> mpf:

@@ -1,12 +1,12 @@
 """Tables of regimes against the finite-N formula that they summarise."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import Any
 
 from mpmath import mp, mpf
-from sympy import Expr, Symbol
+from sympy import Expr, Id, Symbol, ceiling, floor
 
 from ..common.errors import InputError, NotApplicable
 from ..common.progress import Progress
@@ -67,26 +67,27 @@ def check_regimes(table: Regimes) -> list[RegimeCheck]:
     checks = []
     with Progress("Checking regimes") as progress:
         for row, relations in parts:
-            check = RegimeCheck(row, {}, "unchecked")
-            for point in sample_points(relations, table.parameters):
-                check = _check(problem, row, point)
-                if check.verdict != "unchecked":
-                    break
-            checks.append(check)
+            points = sample_points(relations, table.parameters)
+            point = next((point for point in points if _is_valid(problem, point)), None)
+            checks.append(_check(problem, row, point))
             progress.update(len(checks), len(parts))
     return checks
 
 
-def _check(problem: Problem, row: Regime, point: dict[Symbol, Expr]) -> RegimeCheck:
-    named = {parameter_name(symbol): value for symbol, value in point.items()}
-    if row.scaling is None:
-        return RegimeCheck(row, named, "unchecked")
+def _is_valid(problem: Problem, point: dict[Symbol, Expr]) -> bool:
+    """A table may cover points at which the weight is negative at some small degree."""
     try:
-        settled = problem.at(point)
-        # This refuses a point at which the weight is negative at some small degree.
-        classify(settled)
+        classify(problem.at(point))
     except InputError:
+        return False
+    return True
+
+
+def _check(problem: Problem, row: Regime, point: dict[Symbol, Expr] | None) -> RegimeCheck:
+    named = {parameter_name(symbol): value for symbol, value in (point or {}).items()}
+    if point is None or row.scaling is None:
         return RegimeCheck(row, named, "unchecked")
+    settled = problem.at(point)
     scaling = row.scaling.xreplace({**point, problem.constant: 1})
     for digits, decades in _LADDERS:
         try:
@@ -128,14 +129,18 @@ def local_slope(table: Regimes, size: float, parameters: Values | None = None) -
     --------
     >>> from votertheory.theory.asymptotics import regimes
     >>> round(local_slope(regimes("voter"), 10**4, {"gamma": 2.5, "theta": 0}), 2)
-    0.74
+    0.8
     """
     problem = problem_of(table).given(parameters)
     refuse_unset((), problem.parameters)
-    if isinstance(size, bool) or not isinstance(size, Real) or not 2 <= size <= 10**100:
+    if isinstance(size, bool) or not isinstance(size, Real) or not 2 <= size <= 1e100:
         raise InputError(f"The size must be a number from 2 to 10^100, not {size!r}.")
     if parameters:
         classify(problem)
+    if not isinstance(problem.cutoff, str):
+        # A rounded cutoff has no slope between its steps.
+        smooth = problem.cutoff.replace(floor, Id).replace(ceiling, Id)
+        problem = replace(problem, cutoff=smooth)
     try:
         with mp.workdps(150):
             formula, here, step = FiniteSize(problem), mpf(float(size)), mpf("1e-4")

@@ -129,6 +129,17 @@ def test_local_slope_matches_a_difference_of_plain_sums(kmax):
     assert slope == pytest.approx(expected, abs=2e-3)
 
 
+def test_local_slope_is_not_upset_by_a_jump_in_the_weight_or_a_rounded_cutoff():
+    def log_time(kmax):
+        k = np.arange(4.0, kmax + 1)
+        law, f = k**-2.5 / np.sum(k**-2.5), k * np.where(k < 700.5, 1, 3)
+        return np.log(kmax**2 * (law @ f) ** 2 / (law @ f**2))
+
+    expected = (log_time(5001) - log_time(4999)) / (2 * np.log(5001 / 4999))
+    table = regimes("voter", "Piecewise((1, k < 700.5), (3, True))", "k**-2.5", "floor(sqrt(N))")
+    assert local_slope(table, 5000**2) == pytest.approx(expected, abs=2e-3)
+
+
 def test_local_slope_reaches_the_exponent_only_slowly():
     table = regimes("voter", parameters={"gamma": 2.75, "theta": 0.5})
     assert table[0].exponent == sp.Rational(3, 8)

@@ -50,7 +50,7 @@ def plot_regimes(table: Regimes, path: str | PathLike[str], limits: Limits | Non
     )
     draw_regimes(table, axes, limits)
     content = io.BytesIO()
-    with rc_context({"svg.hashsalt": "phase", "pdf.fonttype": 42}):
+    with rc_context({"svg.hashsalt": "phase"}):
         figure.savefig(
             content, format=suffix[1:], dpi=200, bbox_inches="tight", metadata=_NO_DATE[suffix]
         )

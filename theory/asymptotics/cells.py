@@ -66,16 +66,23 @@ class Cell:
                 del kept[polynomial]
         return Cell(tuple(kept.items()))
 
-    def solution(self, parameters: Sequence[Symbol]) -> dict[Symbol, Expr]:
-        """The cell's equations, each solved for the first parameter that allows it."""
-        solved: dict[Symbol, Expr] = {}
+    def solution(self, parameters: Sequence[Symbol]) -> dict[Expr, Expr]:
+        """The cell's equations, each solved for the first parameter that allows it.
+
+        One such as 2 a² = 3 or ln a = 2 is solved for its only term, a² or ln a.
+        """
+        solved: dict[Expr, Expr] = {}
         for polynomial in (p for p, signs in self.constraints if signs == ZERO):
             equation = cancel(polynomial.xreplace(solved)).as_numer_denom()[0]
             options = sorted(_linear_in(equation, parameters), key=lambda row: not row[1].is_number)
-            for symbol, slope, root in options:
+            constant, rest = equation.as_coeff_Add()
+            multiple, term = rest.as_coeff_Mul()
+            if term.is_Pow or term.is_Function:
+                options.append((term, multiple, -constant / multiple))
+            for unknown, slope, root in options:
                 if slope.is_number or self.where(slope, ZERO).is_empty:
-                    solved = {s: value.xreplace({symbol: root}) for s, value in solved.items()}
-                    solved[symbol] = root
+                    solved = {s: value.xreplace({unknown: root}) for s, value in solved.items()}
+                    solved[unknown] = root
                     break
         return solved
 

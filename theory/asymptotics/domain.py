@@ -37,7 +37,7 @@ def require_valid(problem: Problem, case: Case) -> Growth | None:
     with _blaming("degree law", law, f"It must be a probability for all k ≥ kmin = {kmin}."):
         tail = _require_positive(law, kmin, case, may_vanish=law.has(Piecewise))
     if tail is not None:
-        with _blaming("degree law", law, "Make it fall faster, or use --cutoff structural."):
+        with _blaming("degree law", law, "Make it fall faster."):
             _require_thin(problem, tail, case)
     if not isinstance(problem.cutoff, str):
         with _blaming("cutoff", problem.cutoff, "Give one that grows with N, such as N**(1/3)."):
@@ -52,7 +52,7 @@ def _require_thin(problem: Problem, tail: Growth, case: Case) -> None:
         raise Outside("has no finite mean")
     must_converge = problem.cutoff in ("ucm", "natural") or problem.degrees.free_symbols - {k}
     if must_converge and Tail.of(tail, case).diverges:
-        raise Outside("cannot be normalised (a power law needs γ > 1), so it has no natural cutoff")
+        raise Outside("cannot be normalised: a power law needs γ > 1, or else --cutoff structural")
 
 
 def _require_positive(formula: Expr, kmin: int, case: Case, may_vanish: bool) -> Growth | None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from sympy import Dummy, Expr, S, Symbol, cancel, factor, log
+from sympy import Dummy, Expr, S, cancel, factor, log
 
 from ..symbols import Avg, N, k
 from .cases import Case, Outside, Undecidable
@@ -30,17 +30,19 @@ class Outcome:
         growth = self.growth
         return growth is not None and not growth.exponent and len(growth.powers) <= 2
 
-    def on(self, solution: dict[Symbol, Expr]) -> "Outcome":
+    def on(self, solution: dict[Expr, Expr]) -> "Outcome":
         """This outcome where some equations hold, in a form that can be compared."""
         if self.growth is None:
             return self
-        return replace(self, growth=self.growth.map(lambda c: _tidy(c.xreplace(solution))))
+        return replace(self, growth=self.growth.map(lambda c: _tidy(c, solution)))
 
 
-def _tidy(constant: Expr) -> Expr:
+def _tidy(constant: Expr, solution: dict[Expr, Expr]) -> Expr:
+    constant = constant.xreplace(solution)
     if constant.is_Atom or constant.has(S.ComplexInfinity, S.NaN) or not is_tractable(constant):
         return constant
-    constant = cancel(constant)
+    # Multiplying out may bring a solved term such as a² to light.
+    constant = cancel(cancel(constant).xreplace(solution))
     return constant.expand() if constant.as_numer_denom()[1].is_number else factor(constant)
 
 

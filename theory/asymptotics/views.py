@@ -47,8 +47,9 @@ def table_text(table: "Regimes", problem: Problem) -> str:
     lines.append("")
     notes = footnotes(table)
     scalings = [TEXT.scaling(row.scaling) for row in table]
+    column = min(max(map(len, scalings)), _COLUMNS // 2)
     for row, scaling in zip(table, scalings, strict=True):
-        lead = f"  T_N ~ {scaling:{max(map(len, scalings))}}   "
+        lead = f"  T_N ~ {scaling:{column}}   "
         for place, relations in enumerate(own_conditions(table, row)):
             start = "or ".rjust(len(lead)) if place else lead
             lines.append(start + ", ".join(TEXT.clauses(relations, table.parameters)))
