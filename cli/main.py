@@ -73,16 +73,10 @@ def _fail(message: str) -> NoReturn:
     sys.exit(2)
 
 
-def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    warnings = logging.StreamHandler()
-    warnings.setFormatter(logging.Formatter("warning: %(message)s"))
-    logging.getLogger("votertheory").addHandler(warnings)
-    _bound_the_wait_after_interrupt()
+def run(arguments: list[str]) -> None:
+    """Carry out one command line. It ends by raising SystemExit."""
     try:
-        app()
+        app(arguments, prog_name="votertheory", obj=arguments)
     except InputError as error:
         _fail(str(error))
     except OSError as error:
@@ -91,3 +85,14 @@ def main() -> None:
         _fail("There is not enough memory for this. Try a smaller network or fewer runs.")
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    warnings = logging.StreamHandler()
+    warnings.setFormatter(logging.Formatter("warning: %(message)s"))
+    logging.getLogger("votertheory").addHandler(warnings)
+    _bound_the_wait_after_interrupt()
+    run(sys.argv[1:])

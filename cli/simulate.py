@@ -1,11 +1,10 @@
 """`votertheory simulate` and `votertheory validate`."""
 
 import shlex
-import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Context, Option
 
 from .options import (
     Format,
@@ -40,6 +39,7 @@ def simulate(
 
 @grouped
 def validate(
+    context: Context,
     network: NetworkOptions,
     model: ModelOptions,
     start: StartOptions,
@@ -62,5 +62,5 @@ def validate(
     show(validation.to_dict(), format, validate_text)
     if out is not None:
         drawn = ["--seed", str(validation.simulation.seed)] if network.seed is None else []
-        page, data = validation.report(shlex.join(["votertheory", *sys.argv[1:], *drawn])).save(out)
+        page, data = validation.report(shlex.join(["votertheory", *context.obj, *drawn])).save(out)
         note(f"Wrote {page} and {data}.")

@@ -1,20 +1,39 @@
 """Simulation, its comparison with theory, reports and studies."""
 
+from typing import TYPE_CHECKING, Any
+
 from .active_links import MeasuredPairs, simulate_pairs
 from .comparison import Comparison
 from .report import Report, load_report
 from .simulation import Estimate, Simulation, simulate
+from .studies import Outcome, paper, sweep
 from .validation import Validation, compare
+
+if TYPE_CHECKING:
+    from .phase_diagram import plot_regimes
 
 __all__ = [
     "Comparison",
     "Estimate",
     "MeasuredPairs",
+    "Outcome",
     "Report",
     "Simulation",
     "Validation",
     "compare",
     "load_report",
+    "paper",
+    "plot_regimes",
     "simulate",
     "simulate_pairs",
+    "sweep",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    """matplotlib is slow to load, and a simulation does not need it."""
+    if name != "plot_regimes":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .phase_diagram import plot_regimes
+
+    return plot_regimes

@@ -1,0 +1,42 @@
+import ast
+import configparser
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+MAY_IMPORT = {
+    "common": set(),
+    "theory": {"common"},
+    "networks": {"common"},
+    "numerics": {"common", "theory", "networks"},
+    "validate": {"common", "theory", "networks", "numerics"},
+    "cli": {"common", "theory", "networks", "numerics", "validate"},
+}
+SOURCES = [path.relative_to(ROOT) for name in MAY_IMPORT for path in (ROOT / name).rglob("*.py")]
+
+
+def imported(path):
+    """The modules of the project that a file imports, as tuples of names."""
+    for node in ast.walk(ast.parse((ROOT / path).read_text(encoding="utf-8"))):
+        if isinstance(node, ast.ImportFrom) and node.level:
+            base = path.parts[: len(path.parts) - node.level]
+            names = [node.module] if node.module else [alias.name for alias in node.names]
+            yield from ((*base, *name.split(".")) for name in names)
+
+
+def test_imports_run_one_way():
+    for path in SOURCES:
+        layer = path.parts[0]
+        assert {module[0] for module in imported(path)} <= MAY_IMPORT[layer] | {layer}, path
+
+
+def test_the_engines_know_rates_and_no_theory():
+    used = {module[:2] for path in SOURCES if "engines" in path.parts for module in imported(path)}
+    outside = {module for module in used if module[0] != "common"} - {("validate", "engines")}
+    assert outside == {("numerics", "rates")}
+
+
+def test_every_package_is_installed():
+    setup = configparser.ConfigParser()
+    setup.read(ROOT / "setup.cfg")
+    packages = {".".join(("votertheory", *path.parent.parts)) for path in SOURCES}
+    assert set(setup["options"]["packages"].split()) == packages
