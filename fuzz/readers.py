@@ -47,7 +47,7 @@ def read_one(content: bytes) -> None:
 
 
 if __name__ == "__main__":
-    samples = (Path(__file__).parents[1] / "tests" / "data").iterdir()
+    samples = (Path(__file__).parents[1] / "tests" / "data").glob("*.csv")
     for number, seed in enumerate(SEEDS + [path.read_bytes() for path in samples]):
         Path(sys.argv[1], f"seed-{number}").write_bytes(seed)
     # Headers that claim millions of nodes are legal, but would take up all the time.

@@ -6,7 +6,7 @@ import zipfile
 from contextlib import suppress
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from votertheory.common.errors import InputError
@@ -85,6 +85,8 @@ PIECES = [*"AB012,;\t \n\n\"'#%.-{}[]:", "source", "target", "weight", "*Vertice
 
 
 @settings(max_examples=400)
+@example(["a,2.5\nb\n\t%-d ,B,C,\n,D,E,10"])
+@example(["a\tb\n\t%c\td"])
 @given(st.lists(st.sampled_from(PIECES), max_size=40))
 def test_any_text_gives_a_sound_network_or_an_input_error(pieces):
     with suppress(InputError):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from ...common.errors import InputError
 from ..listing import counted
+from .names import named_ends
 from .numbers import is_number, is_numeric
 from .separators import Row, split_rows
 
@@ -39,17 +40,29 @@ def without_marked_comments(text: str, separator: str, notes: list[str]) -> str:
     nodes = first_cells | {cell for cell in later_cells if numbered or not is_number(cell)}
     only_numbers = numbered and all(map(is_number, nodes))
     marked = {found[0]: _cells(found[0], separator) for found in _MARKED.finditer(text)}
+    starts = Counter(cells[0] for cells in marked.values() if cells)
     later_cells.update(cell for cells in marked.values() for cell in cells[1:])
-    widths = widths or Counter(map(len, marked.values()))
+    if len(marked) >= widths.total():
+        widths.update(map(len, marked.values()))
 
-    def is_edge(cells: list[str]) -> bool:
-        if len(cells) < 2 or len(cells) not in widths:
+    def fits(cells: list[str]) -> bool:
+        if len(cells) < 2 or len(cells) not in widths or len(cells[0]) < 2:
             return False
-        if cells[0] in later_cells or (cells[1][:1] == cells[0][0] and len(cells[1]) > 1):
-            return True
-        return not (only_numbers or cells[0][1:] in nodes or nodes.isdisjoint(cells[1:]))
+        if named_ends(cells, exact=True):
+            return False
+        return cells[0] in later_cells or not (only_numbers or cells[0][1:] in nodes)
 
-    edges = {line for line, cells in marked.items() if is_edge(cells)}
+    def shows_label(cells: list[str]) -> bool:
+        label, partner = cells[:2]
+        recurs = label in later_cells or starts[label] > 1
+        has_weight = any(map(is_number, cells[2:])) and not is_number(partner)
+        is_marked_too = len(partner) > 1 and partner[0] in "#%"
+        return recurs or has_weight or is_marked_too or not nodes.isdisjoint(cells[1:])
+
+    # Once one line shows that labels may begin so, every line that fits is an edge.
+    edges = {line for line, cells in marked.items() if fits(cells)}
+    if not any(shows_label(marked[line]) for line in edges):
+        edges = set()
     if edges:
         notes.append("Read # or % at the start of a line as part of a label, where it fits one.")
     if len(edges) < len(marked):

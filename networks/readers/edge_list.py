@@ -151,8 +151,11 @@ def _states_counts(cells: list[str], listing: Listing, *, holds_it: bool) -> boo
         return cells[0].isdigit()
     used = np.zeros(len(listing.labels), bool)
     used[listing.sources[1:]] = used[listing.targets[1:]] = True
-    # In a tree on the nodes 1 to n, the edge "n n-1" is only an edge.
-    return cells[0] == str(used.sum()) and (len(cells) == 3 or not used[listing.targets[0]])
+    # Unless the count of edges is too large to be a node, "n m" may well be an edge.
+    is_no_edge = len(cells) == 3 or (
+        int(cells[1]) > used.sum() + 1 and not used[listing.targets[0]]
+    )
+    return cells[0] == str(used.sum()) and bool(is_no_edge)
 
 
 def _refuse_if_edge(

@@ -146,9 +146,12 @@ def _labelled(table: Table, top: list[str], below: list[Row], margin: int) -> Ma
         headers.insert(0, top)
     for header in headers:
         matched = len(set(firsts) & set(map(_loosely, header)))
-        is_square = len(body) == len(header)
-        is_plausible = len(header) > 1 and (is_square or len(header) > _SMALL or not top[0])
-        if is_plausible and 2 * matched > len(body):
+        # A few rows of an edge list can match in part by chance, and many rows cannot.
+        if len(header) > _SMALL or not top[0]:
+            is_matrix = 2 * matched > len(body)
+        else:
+            is_matrix = matched == len(header) > 1 and len(body) <= matched + 1
+        if is_matrix:
             return MatrixLayout(below[0][0], len(header), margin, header, row_labels=True)
     if top[0] or any(map(weight_rank, top)):
         return None
@@ -205,11 +208,13 @@ def _is_small_matrix(entries: list[list[str]], row_labels: bool) -> bool:
         return False
     if _has_empty_diagonal(entries):
         return size > 1
-    if size < 3:
+    if size < 3 or not all(is_number(cell) for row in entries for cell in row):
         return False
-    if row_labels or not all(re.fullmatch(r"\d+([.,]0*)?", c) for row in entries for c in row[:2]):
+    is_symmetric = entries == [list(column) for column in zip(*entries, strict=True)]
+    whole = all(re.fullmatch(r"\d+([.,]0*)?", cell) for row in entries for cell in row[:2])
+    if is_symmetric and (row_labels or not whole):
         return True
-    if entries == [list(column) for column in zip(*entries, strict=True)]:
+    if is_symmetric or not (row_labels or whole):
         raise InputError(
             f"These {size} rows of {size} numbers could be an edge list or an adjacency matrix. "
             "For an edge list add the header source, target, weight; for a matrix label its rows "

@@ -162,6 +162,9 @@ class _Network:
         numbers = NumberedLabels(self._size or 0, self._first)
         if not self._labels:
             return numbers
+        if len(numbers) > 1_000_000 + len(self._labels):
+            notes.append("Over a million vertices have no label, so all go by their numbers.")
+            return numbers
         labels = tuple(self._labels.get(vertex, number) for vertex, number in enumerate(numbers))
         if len(set(labels)) == len(labels):
             return labels
