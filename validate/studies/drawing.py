@@ -43,7 +43,8 @@ def draw_curve(
     """A method's values, with a gap wherever it has none."""
     if any(value is not None for value in y):
         values = [float("nan") if value is None else value for value in y]
-        axes.plot(x, values, **STYLES[method] | _CURVES | {"label": method} | style)
+        style.setdefault("label", method)
+        axes.plot(x, values, **STYLES[method] | _CURVES | style)
 
 
 def draw_predicted(
