@@ -66,6 +66,12 @@ def randomly_weighted(graph: nx.Graph, spread: float) -> nx.Graph:
     return graph
 
 
+def degree_weighted(graph: nx.Graph, theta: float) -> nx.Graph:
+    weights = {(i, j): (graph.degree[i] * graph.degree[j]) ** theta for i, j in graph.edges}
+    nx.set_edge_attributes(graph, weights, "weight")
+    return graph
+
+
 def cases() -> Iterator[Case]:
     for gamma, size, thetas in ((2.5, 1000, (-6, -4, -2, 0, 1, 2, 4, 6)), (3.5, 500, (-3, 1, 3))):
         network = scale_free(gamma, size)
@@ -157,7 +163,7 @@ def advice_score(rows: Sequence[Row]) -> Iterator[Sequence[object]]:
 def details(rows: Sequence[Row], density: float) -> Iterator[Sequence[object]]:
     for row in rows:
         if row.density == density:
-            time = f"{row.time:.4g} ± {row.error:.0%}" if row.time else "not afforded"
+            time = f"{row.time:.4g} ± {row.error:.1%}" if row.time else "not afforded"
             said = {True: "holds", False: "fails", None: "–"}[row.advice]
             ratios = (figure(row.ratio(method)) for method in METHODS)
             yield row.case.name, row.process, time, *ratios, said
@@ -171,6 +177,7 @@ def named_starts() -> Iterator[Sequence[object]]:
         "barbell": nx.barbell_graph(6, 3),
         "binary tree": nx.balanced_tree(2, 3),
         "scale-free": nx.barabasi_albert_graph(15, 2, SEED),
+        "scale-free, θ = 3": degree_weighted(nx.barabasi_albert_graph(15, 2, SEED), 3),
         "random, ln w ~ N(0, 2²)": randomly_weighted(nx.gnm_random_graph(15, 40, SEED), 2),
     }
     for (name, graph), process in product(graphs.items(), PROCESSES):

@@ -122,7 +122,7 @@ def _on_meeting(meeting: float, ratio: float, initial: Initial) -> str:
             f"{_figure(ratio)} times the consensus time that this implies."
         )
     cause = (
-        "it leaves out that neighbours tend to agree"
+        "it leaves out that neighbours tend to agree, and how nodes of one degree differ"
         if ratio < 1
         else "the graph is too small, or its weights too uneven, for averages over degrees"
     )
