@@ -139,7 +139,7 @@ class NetworkOptions:
         bool, Option("--largest-component", help="Keep only that; strongly connected if directed.")
     ] = False
     weight_column: Annotated[
-        str | None, _option("--weight-column", "NAME", "Where the weights are, or 'none'.")
+        str | None, _option("--weight-column", "NAME", "A name, a column's number, or 'none'.")
     ] = None
     decimal: Annotated[
         str | None, _option("--decimal", "MARK", "'.' or ',', where the file leaves it in doubt.")

@@ -9,9 +9,9 @@ Usage: python derivations/logarithmic_weights.py [FOLDER]
 import sys
 from pathlib import Path
 
-from votertheory.numerics.scaling import check_regimes
+from votertheory.numerics import check_regimes
 from votertheory.theory import derive, regimes
-from votertheory.validate.phase_diagram import plot_regimes
+from votertheory.validate import plot_regimes
 
 WEIGHT = "k**theta * log(k)**b"
 

@@ -1,6 +1,6 @@
 """The pair approximation: the paper's two forms for the voter model, and the Moran process.
 
-python derivations/pair_approximation.py [FOLDER]
+Usage: python derivations/pair_approximation.py [FOLDER]
 """
 
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from votertheory.theory import derive
 
-folder = Path(sys.argv[1] if len(sys.argv) > 1 else "derivations/output")
+folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "output"
 folder.mkdir(parents=True, exist_ok=True)
 
 models = {

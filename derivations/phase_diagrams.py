@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from votertheory.theory import regimes
-from votertheory.validate.phase_diagram import plot_regimes
+from votertheory.validate import plot_regimes
 
 folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "output"
 folder.mkdir(parents=True, exist_ok=True)

@@ -1,6 +1,6 @@
 """The voter model in mean field, for any weight and for the paper's g_s = k^θ.
 
-python derivations/voter.py [FOLDER]
+Usage: python derivations/voter.py [FOLDER]
 """
 
 import sys
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from votertheory.theory import derive
 
-folder = Path(sys.argv[1] if len(sys.argv) > 1 else "derivations/output")
+folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "output"
 folder.mkdir(parents=True, exist_ok=True)
 
 for name, weight in (("voter", None), ("voter-power", "k**theta")):

@@ -6,14 +6,14 @@ import pytest
 import sympy as sp
 
 from votertheory.common.errors import InputError
-from votertheory.theory import formula
+from votertheory.theory import checked, formula
 from votertheory.theory.symbols import k, parameter
 
 
 @pytest.mark.parametrize("text", ["sinh(" * 35 + "k*pi" + ")" * 35, "1/sinh(tanh(k^9999))"])
 def test_a_formula_that_sympy_cannot_finish_is_refused(monkeypatch, text):
     with monkeypatch.context() as patch, pytest.raises(InputError, match="limit"):
-        patch.setattr(formula, "MAX_SECONDS", 0.2)
+        patch.setattr(checked, "MAX_SECONDS", 0.2)
         formula.parse_formula(text)
     assert sys.getprofile() is None
     assert formula.parse_formula("sinh(k)") == sp.sinh(k)

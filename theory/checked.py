@@ -4,7 +4,10 @@ SymPy evaluates as it builds, so `9**9**9**9` never returns. Every node of a use
 made here, where its size is judged before SymPy sees it.
 """
 
+import sys
+import time
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import sympy as sp
 from sympy import Basic, Expr, Rational
@@ -13,6 +16,7 @@ from ..common.errors import InputError
 
 MAX_DIGITS = 1000
 MAX_EXPONENT = 10_000
+MAX_SECONDS = 3.0
 _MAX_BITS = int(MAX_DIGITS * 3.33)
 _MAX_LOGARITHM = int(MAX_DIGITS * 2.31)
 _MAX_EXACT_ROOT = 100
@@ -76,3 +80,36 @@ def rebuild(expr: Basic, leaves: Mapping[Basic, Basic]) -> Basic:
         return leaves[expr]
     arguments = [rebuild(argument, leaves) for argument in expr.args]
     return expr if arguments == list(expr.args) else build(expr.func, *arguments)
+
+
+class _OutOfTime(BaseException):
+    """Not an Exception, so that none of SymPy's own handlers swallows it."""
+
+
+def guarded(make: Callable[[], Expr]) -> Expr:
+    """`make()`, or an error if SymPy fails on the formula or takes too long over it.
+
+    SymPy simplifies as it builds, at a cost that no limit on length or nesting bounds: eight
+    nested tanh are enough. A profile hook can stop it in any thread, which a signal cannot.
+    """
+    deadline = time.thread_time() + MAX_SECONDS
+
+    def watch(frame: Any, event: str, argument: Any) -> None:
+        if event == "call" and time.thread_time() > deadline:
+            raise _OutOfTime
+
+    hook_is_free = sys.getprofile() is None
+    try:
+        if hook_is_free:
+            sys.setprofile(watch)
+        return make()
+    except InputError:
+        raise
+    except _OutOfTime:
+        cause = f"takes longer to simplify than the limit of {MAX_SECONDS:g} s"
+    except Exception as error:
+        cause = f"cannot be simplified by SymPy ({type(error).__name__})"
+    finally:
+        if hook_is_free:
+            sys.setprofile(None)
+    raise InputError(f"The formula {cause}. Use fewer nested functions or less extreme numbers.")

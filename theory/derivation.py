@@ -118,7 +118,7 @@ class Derivation:
         return "$$\\begin{aligned}" + r" \\ ".join(rows) + "\\end{aligned}$$"
 
 
-_MATHEMATICS = re.compile(r"(x_k|φ_0|[ucP]\([kq,]+\)|\b[NkqijmxT]\b|\+)")
+_MATHEMATICS = re.compile(r"(x_k|φ_0|[ucP]\([kq,]+\)|\b[NkqijmuxT]\b|\+)")
 
 
 def _latex_sentence(sentence: str) -> str:

@@ -1,9 +1,7 @@
 """Users' formulas and parameter values, typed or from SymPy, as checked expressions."""
 
 import math
-import sys
-import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
@@ -11,15 +9,13 @@ import sympy as sp
 from sympy import Expr, Rational, Symbol
 
 from ..common.errors import InputError, suggestion
-from .checked import rebuild
+from .checked import guarded, rebuild
 from .parser import FUNCTIONS, Parser
 from .symbols import k, parameter, parameter_name
 from .tokens import spelled
 
 Formula = str | Expr | float
 Values = Mapping[Any, Any]
-
-MAX_SECONDS = 3.0
 
 
 def parse_formula(formula: Formula, variables: Sequence[Symbol] = (k,)) -> Expr:
@@ -30,45 +26,12 @@ def parse_formula(formula: Formula, variables: Sequence[Symbol] = (k,)) -> Expr:
     """
     known = {symbol.name: symbol for symbol in variables}
     if isinstance(formula, Expr):
-        return _guarded(lambda: _adopt(formula, known))
+        return guarded(lambda: _adopt(formula, known))
     if isinstance(formula, Real) and not isinstance(formula, bool) and math.isfinite(formula):
         formula = str(formula)
     if not isinstance(formula, str):
         raise InputError(f"A formula is a string or a SymPy expression, not {formula!r}.")
-    return _guarded(Parser(formula, known).formula)
-
-
-class _OutOfTime(BaseException):
-    """Not an Exception, so that none of SymPy's own handlers swallows it."""
-
-
-def _guarded(build: Callable[[], Expr]) -> Expr:
-    """`build()`, or an error if SymPy fails on the formula or takes too long over it.
-
-    SymPy simplifies as it builds, at a cost that no limit on length or nesting bounds: eight
-    nested tanh are enough. A profile hook can stop it in any thread, which a signal cannot.
-    """
-    deadline = time.thread_time() + MAX_SECONDS
-
-    def watch(frame: Any, event: str, argument: Any) -> None:
-        if event == "call" and time.thread_time() > deadline:
-            raise _OutOfTime
-
-    hook_is_free = sys.getprofile() is None
-    try:
-        if hook_is_free:
-            sys.setprofile(watch)
-        return build()
-    except InputError:
-        raise
-    except _OutOfTime:
-        cause = f"takes longer to simplify than the limit of {MAX_SECONDS:g} s"
-    except Exception as error:
-        cause = f"cannot be simplified by SymPy ({type(error).__name__})"
-    finally:
-        if hook_is_free:
-            sys.setprofile(None)
-    raise InputError(f"The formula {cause}. Use fewer nested functions or less extreme numbers.")
+    return guarded(Parser(formula, known).formula)
 
 
 def _adopt(expr: Expr, variables: Mapping[str, Symbol]) -> Expr:
@@ -107,7 +70,7 @@ def parse_values(values: Values | None) -> dict[Symbol, Rational]:
 def substitute(expr: Expr, values: Mapping[Symbol, Rational]) -> Expr:
     """`expr` with values put in for parameters, under the same limits as a typed formula."""
     try:
-        return _guarded(lambda: rebuild(expr, values))
+        return guarded(lambda: rebuild(expr, values))
     except InputError as error:
         raise InputError(f"Cannot evaluate {expr} at the values set. {error}") from None
 

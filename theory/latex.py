@@ -14,9 +14,11 @@ from .layout import product, signed_terms
 from .printing import Latex, latex_text, to_latex
 from .symbols import Avg, NeighbourAvg, P, k, q
 
-# In points at 10 pt. The text of a plain article is 345 wide, and an equation has a number.
+# In points at 10 pt. The lines of a split formula leave room for an indent and a number.
+_TEXT_WIDTH = 345
 LINE_WIDTH = 315
 _PIECE_WIDTH = 150
+_STUB_WIDTH = 40  # too little for a line of its own
 _TEX_TOKEN = re.compile(r"\\[A-Za-z]+|\\.|\S")
 _WIDTHS = (
     dict.fromkeys("+-=<>", 13.5) | dict.fromkeys("MWmwN", 10.5) | dict.fromkeys("()|.,;'", 4.4)
@@ -26,6 +28,7 @@ _WIDTHS |= dict.fromkeys((r"\mathrm", r"\text", r"\bar", r"\operatorname"), 0.0)
 _WIDTHS |= {r"\sum": 17, r"\,": 1.7, r"\left": 2.2, r"\right": 2.2, r"\ln": 10, r"\sqrt": 11}
 _WIDTHS |= dict.fromkeys((r"\min", r"\max", r"\sin", r"\cos", r"\tan", r"\exp"), 20.0)
 _WIDTHS |= dict.fromkeys((r"\sinh", r"\cosh", r"\tanh"), 22.0)
+_WIDTHS |= dict.fromkeys((r"\langle", r"\rangle", "[", "]"), 5.0)
 
 
 def width(latex: str) -> float:
@@ -122,6 +125,8 @@ def _lines(equation: Eq, label: str) -> list[str]:
             sign = "- " if negative else "+ " if place else ""
             pieces.append(("" if place else lead) + sign + printer.doprint(term))
     lines = pieces[:1]
+    if width(pieces[-1]) < _STUB_WIDTH and len(pieces) > 2:
+        pieces[-2:] = [" ".join(pieces[-2:])]
     for piece in pieces[1:]:
         if width(f"{lines[-1]} {piece}") <= LINE_WIDTH:
             lines[-1] += f" {piece}"
@@ -133,11 +138,11 @@ def _lines(equation: Eq, label: str) -> list[str]:
 def display(equation: Eq, label: str = "") -> str:
     """A displayed equation that fits the page."""
     whole = to_latex(equation, label)
-    if width(whole) <= LINE_WIDTH:
+    if width(whole) <= _TEXT_WIDTH:
         return f"\\begin{{equation}}\n  {whole}\n\\end{{equation}}"
     lines = _lines(equation, label)
     if len(lines) <= 8 and all(width(line) <= LINE_WIDTH for line in lines):
-        return "\\begin{multline}\n  " + " \\\\\n  ".join(lines) + "\n\\end{multline}"
+        return "\\begin{multline}\n  " + " \\\\*\n  ".join(lines) + "\n\\end{multline}"
     return (
         "\\begin{quote}\\raggedright\\lineskiplimit=4pt\\lineskip=4pt\n"
         f"  $\\displaystyle {running(equation, label)}$\n\\end{{quote}}"

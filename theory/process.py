@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from sympy import Expr, Symbol, symbols
 
 from ..common.errors import InputError, unknown
+from .checked import guarded
 from .parser import FUNCTIONS, Parser
 from .symbols import Avg, k, s
 
@@ -36,7 +37,7 @@ class Process:
 
     def __init__(self, name: str, rate: str | Expr) -> None:
         variables = {symbol.name: symbol for symbol in _PAIR} | {"k": k, "s": s(k)}
-        parsed = Parser(str(rate), variables, FUNCTIONS | {"Avg": Avg}).formula()
+        parsed = guarded(Parser(str(rate), variables, FUNCTIONS | {"Avg": Avg}).formula)
         inside_means = {symbol for mean in parsed.atoms(Avg) for symbol in mean.free_symbols}
         if k in parsed.free_symbols or inside_means & set(_PAIR):
             raise InputError(

@@ -10,7 +10,7 @@ from .studies import Outcome, paper, sweep
 from .validation import Validation, compare
 
 if TYPE_CHECKING:
-    from .phase_diagram import plot_regimes
+    from .phase_diagram import draw_regimes, plot_regimes
 
 __all__ = [
     "Comparison",
@@ -21,6 +21,7 @@ __all__ = [
     "Simulation",
     "Validation",
     "compare",
+    "draw_regimes",
     "load_report",
     "paper",
     "plot_regimes",
@@ -32,8 +33,8 @@ __all__ = [
 
 def __getattr__(name: str) -> Any:
     """matplotlib is slow to load, and a simulation does not need it."""
-    if name != "plot_regimes":
+    if name not in ("draw_regimes", "plot_regimes"):
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from .phase_diagram import plot_regimes
+    from . import phase_diagram
 
-    return plot_regimes
+    return getattr(phase_diagram, name)

@@ -1,12 +1,10 @@
 """Phase diagrams, drawn from the derived regions."""
 
-import io
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -16,19 +14,17 @@ from sympy import Dummy, Eq, Expr, Symbol
 
 from ..common.arrays import Floats
 from ..common.errors import InputError
-from ..common.files import write_atomically
 from ..common.text import plot_text
 from ..theory.asymptotics import Regime, Regimes
 from ..theory.asymptotics.table import problem_of
 from ..theory.asymptotics.wording import LATEX, TEXT
 from .phase_labels import Labeller, typeset
 from .phase_plane import Edge, Limits, Plane, evaluate
+from .plotting import figure_kind, save_figure
 
-FORMATS = (".pdf", ".svg", ".png")
 # Pale enough for black type, and uneven in lightness, so that they survive a grey print.
 _FILLS = ("#b5cfe8", "#fbf0c4", "#f2c4b3", "#dcefdc", "#cdc3e0", "#e9f2fa", "#c9d8a8", "#f7dfe9")
 _INK, _OWN_SCALING = "#222222", "#8c1d18"
-_NO_DATE = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}, ".png": {}}
 
 
 def plot_regimes(table: Regimes, path: str | PathLike[str], limits: Limits | None = None) -> Path:
@@ -37,8 +33,7 @@ def plot_regimes(table: Regimes, path: str | PathLike[str], limits: Limits | Non
     `limits` maps the name of a parameter to the range of its axis.
     """
     path = Path(path)
-    if (suffix := path.suffix.lower()) not in FORMATS:
-        raise InputError(f"The name of the plot must end in {', '.join(FORMATS)}: {str(path)!r}.")
+    figure_kind(path)
     figure = Figure(figsize=(6.0, 4.8), layout="constrained")
     axes = figure.subplots()
     problem = problem_of(table)
@@ -49,14 +44,8 @@ def plot_regimes(table: Regimes, path: str | PathLike[str], limits: Limits | Non
         f"{title}:   {setting}" if short else title, size=11, pad=10, math_fontfamily="cm"
     )
     draw_regimes(table, axes, limits)
-    content = io.BytesIO()
-    with rc_context({"svg.hashsalt": "phase"}):
-        figure.savefig(
-            content, format=suffix[1:], dpi=200, bbox_inches="tight", metadata=_NO_DATE[suffix]
-        )
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, content.getvalue())
+        save_figure(figure, path, dpi=200, bbox_inches="tight")
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from None
     return path

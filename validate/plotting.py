@@ -51,10 +51,10 @@ def styled() -> Iterator[None]:
         yield
 
 
-def figure_bytes(figure: Figure, kind: str) -> bytes:
+def figure_bytes(figure: Figure, kind: str, **options: Any) -> bytes:
     buffer = BytesIO()
     with styled():
-        figure.savefig(buffer, format=kind, metadata=_METADATA[kind])
+        figure.savefig(buffer, format=kind, metadata=_METADATA[kind], **options)
     return buffer.getvalue()
 
 
@@ -65,7 +65,7 @@ def figure_kind(path: Path) -> str:
     return kind
 
 
-def save_figure(figure: Figure, path: Path) -> None:
-    content = figure_bytes(figure, figure_kind(path))
+def save_figure(figure: Figure, path: Path, **options: Any) -> None:
+    content = figure_bytes(figure, figure_kind(path), **options)
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, content)
