@@ -77,7 +77,7 @@ def test_a_name_beyond_mathtext_stays_text(tmp_path):
     [
         ("k", "k**-3", "a.png", None, "free parameters"),
         ("k**a*log(k)**b", "k**-gamma", "a.png", None, "--set"),
-        ("k**a", "k**-3", "a.jpg", None, "must end in"),
+        ("k**a", "k**-3", "a.jpg", None, "End its name in"),
         ("k**a", "k**-3", "a.png", {"b": (0, 1)}, "Unknown axis"),
         ("k**a", "k**-3", "a.png", {"a": (1, 0)}, "lower and a higher"),
     ],

@@ -1,5 +1,6 @@
 """The look that all plots share. Figures are made without pyplot, so they need no display."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
@@ -53,8 +54,15 @@ def styled() -> Iterator[None]:
 
 def figure_bytes(figure: Figure, kind: str, **options: Any) -> bytes:
     buffer = BytesIO()
-    with styled():
-        figure.savefig(buffer, format=kind, metadata=_METADATA[kind], **options)
+    # Embedding matplotlib's own mathematical fonts makes fontTools complain about their dates.
+    fonts = logging.getLogger("fontTools")
+    level = fonts.level
+    fonts.setLevel(logging.ERROR)
+    try:
+        with styled():
+            figure.savefig(buffer, format=kind, metadata=_METADATA[kind], **options)
+    finally:
+        fonts.setLevel(level)
     return buffer.getvalue()
 
 
