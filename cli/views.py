@@ -3,12 +3,6 @@
 from ..common.text import figure, interval, measured
 from .output import Data, paragraph, table
 
-_FORECASTS = {
-    True: "Mean field is likely to hold.",
-    False: "Mean field is not likely to hold.",
-    None: "There is no forecast for mean field.",
-}
-
 
 def _blocks(*blocks: str) -> str:
     return "\n\n".join(filter(None, blocks))
@@ -47,7 +41,7 @@ def _method_notes(data: Data) -> list[str]:
 
 
 def _advice(advice: Data) -> str:
-    text = paragraph(" ".join([_FORECASTS[advice["mean_field_holds"]], *advice["reasons"]]))
+    text = paragraph(" ".join([advice["forecast"], *advice["reasons"]]))
     if advice["slow_nodes"]:
         text += "\n" + paragraph(f"Nodes of the slowest modes: {', '.join(advice['slow_nodes'])}")
     return text

@@ -16,6 +16,11 @@ from .problem import Problem, pose
 
 # Up to here the full theory on the graph is quick, so the advice uses it even if not asked for.
 _QUICK_SIZE = 1000
+_FORECASTS = {
+    True: "Mean field is likely to hold.",
+    False: "Mean field is not likely to hold.",
+    None: "There is no forecast for mean field.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +74,7 @@ class Predictions(Mapping[str, Prediction]):
             "network": self._problem.describe(),
             "predictions": {name: answer.to_dict() for name, answer in self.answers.items()},
             "skipped": dict(self.skipped),
-            "advice": asdict(self.advice),
+            "advice": {"forecast": _FORECASTS[self.advice.mean_field_holds]} | asdict(self.advice),
             "provenance": self._problem.provenance(method=[*self.answers, *self.skipped]),
         }
 

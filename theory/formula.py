@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 from sympy import Expr, Rational, Symbol
@@ -14,7 +14,7 @@ from .parser import FUNCTIONS, Parser
 from .symbols import k, parameter, parameter_name
 from .tokens import spelled
 
-Formula = str | Expr | float
+Formula: TypeAlias = str | Expr | float
 Values = Mapping[Any, Any]
 
 

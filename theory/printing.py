@@ -51,13 +51,14 @@ def latex_text(text: str) -> str:
     """`text` as LaTeX that prints it. A letter that pdflatex lacks appears as its code point."""
 
     def escaped(letter: str) -> str:
-        base, *marks = unicodedata.normalize("NFD", letter)
+        decomposed = unicodedata.normalize("NFD", letter)
+        base, mark = decomposed[0], decomposed[1:]
         if letter in _ESCAPES or letter.isascii():
             return _ESCAPES.get(letter, letter)
         if GREEK.get(letter) in _TEX_LETTERS:
             return f"$\\{GREEK[letter]}$"
-        if base.isascii() and len(marks) == 1 and marks[0] in _ACCENTS:
-            return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+        if base.isascii() and mark in _ACCENTS:
+            return f"\\{_ACCENTS[mark]}{{{base}}}"
         return f"[U+{ord(letter):04X}]"
 
     return "".join(map(escaped, " ".join(printable(text).split())))
@@ -177,12 +178,12 @@ class _Text(_Notation, StrPrinter):
         return f"{self.minus * parts.negative}{fraction} · {self._factors(parts.after)}"
 
     def _print_Pow(self, expr: Expr, rational: bool = False) -> str:
-        if expr.exp.is_Rational and expr.exp.is_negative:
+        if expr.exp == -1:
             return self._print_Mul(expr)
         if expr.exp in (2, 3):
             return self._base(expr.base) + "²³"[expr.exp - 2]
         power = self._print(expr.exp)
-        if not (expr.exp.is_Symbol or expr.exp.is_Integer):
+        if not (expr.exp.is_Symbol or (expr.exp.is_Integer and expr.exp > 0)):
             power = "(" + re.sub(r" ([+−]) |(?<=\d) (?=[^\d])", lambda at: at[1] or "", power) + ")"
         return f"{self._base(expr.base)}^{power}"
 
@@ -273,7 +274,7 @@ class Latex(_Notation, LatexPrinter):
         return rf"\frac{{{top}}}{{{bottom}}}"
 
     def _print_Pow(self, expr: Expr) -> str:
-        if expr.exp.is_Rational and expr.exp.is_negative:
+        if expr.exp == -1:
             return self._print_Mul(expr)
         base = self._base(expr.base)
         base = f"{{{base}}}" if base.endswith("'") else base
