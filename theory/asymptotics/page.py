@@ -13,7 +13,7 @@ from sympy import Eq, Expr, Symbol, true
 from sympy.core.relational import Relational
 
 from ..latex import LINE_WIDTH, display, running, width
-from ..printing import latex_text
+from ..latex_printer import latex_text
 from .cells import alternatives
 from .problem import Problem
 from .views import footnotes, own_conditions

@@ -1,0 +1,122 @@
+"""The notation that terminal text and LaTeX share: names, signs and brackets."""
+
+import re
+from typing import Any
+
+import sympy as sp
+from sympy import Basic, Expr, Symbol
+from sympy.core.function import AppliedUndef
+from sympy.printing.printer import Printer
+
+from .layout import product, signed_terms
+from .symbols import Avg, NeighbourAvg, P, T, k, omega, q
+from .tokens import GREEK
+
+LETTERS = {name: letter for letter, name in GREEK.items()} | {"lamda": "λ"}
+
+# Functions of the theory that are not written name(arguments): text, then LaTeX.
+_NOTATION = {
+    ("x", 2): ("x_{0}", "x_{{{0}}}"),
+    ("xbar", 2): ("x̄_{0}", r"\bar{{x}}_{{{0}}}"),
+    ("P", 2): ("P({0}|{1})", "P({0}|{1})"),
+    ("P_c", 2): ("P_c({0}→{1})", r"P_c({0} \to {1})"),
+    ("Pi", 2): ("Π({0}; {1})", r"\Pi({0}; {1})"),
+    ("rho", 3): ("ρ({0},{1})", r"\rho_{{{0},{1}}}"),
+}
+
+
+def parameter_names(expr: Basic) -> set[str]:
+    return {symbol.name for symbol in expr.atoms(Symbol) if symbol == Symbol(symbol.name)}
+
+
+def distinct_name(symbol: Symbol, taken: set[str]) -> str:
+    """A symbol of the theory gives way to a user's parameter of the same name."""
+    ours = symbol != Symbol(symbol.name)
+    return str(symbol.name + "_" if ours and symbol.name in taken else symbol.name)
+
+
+class Notation(Printer):
+    """What text and LaTeX have in common."""
+
+    dialect: int
+    minus: str
+    gap: str
+
+    def __init__(self, expr: Basic, label: str = "") -> None:
+        super().__init__()
+        self._label = label
+        self._taken = parameter_names(expr)
+
+    def _word(self, word: str) -> str:
+        raise NotImplementedError
+
+    def _subscripted(self, head: str, tail: str) -> str:
+        raise NotImplementedError
+
+    def _bracketed(self, expr: Basic) -> str:
+        raise NotImplementedError
+
+    def _fraction(self, above: list[Expr], below: list[Expr]) -> str:
+        raise NotImplementedError
+
+    def _name(self, name: str) -> str:
+        if name.endswith("_") and name.count("_") == 1:
+            return self._name(name[:-1]) + "'"
+        parts = re.fullmatch(r"([^_]+)_([^_]+)|([A-Za-z]+)([0-9]+)", name)
+        if parts is None:
+            return self._word(name)
+        head, tail = (part for part in parts.groups() if part)
+        return self._subscripted(self._word(head), self._word(tail))
+
+    def _print_Symbol(self, symbol: Symbol, **_: Any) -> str:
+        if symbol == omega and self._label:
+            return self._name(f"omega_{self._label}")
+        return self._name(distinct_name(symbol, self._taken))
+
+    def _applied(self, call: Expr) -> str:
+        arguments = [self._print(argument) for argument in call.args]
+        if call.name == "Pi" and call.args[1] == 1:
+            arguments[1] = "+1"
+        if template := _NOTATION.get((call.name, len(arguments))):
+            return template[self.dialect].format(*arguments)
+        return f"{self._name(call.name)}({','.join(arguments)})"
+
+    def _factor(self, expr: Expr) -> str:
+        return self._bracketed(expr) if expr.is_Add or expr.is_Mul else self._print(expr)
+
+    def _factors(self, factors: list[Expr]) -> str:
+        # A sum over neighbours reaches to the end of its term, unless it is bracketed.
+        words = [
+            self._bracketed(factor) if isinstance(factor, NeighbourAvg) else self._factor(factor)
+            for factor in factors[:-1]
+        ]
+        return self.gap.join([*words, *map(self._factor, factors[-1:])]) or "1"
+
+    def _print_Add(self, expr: Expr, order: Any = None) -> str:
+        (negative, first), *rest = signed_terms(expr)
+        words = [self.minus * negative + self._print(first)]
+        words += [f"{self.minus if minus else '+'} {self._print(term)}" for minus, term in rest]
+        return " ".join(words)
+
+    def _print_Mul(self, expr: Expr) -> str:
+        parts = product(expr)
+        middle = self._fraction(parts.above, parts.below) if parts.below else None
+        words = [*map(self._print, parts.before), middle or self._factors(parts.above)]
+        words += [self._factors(parts.after)] if parts.after else []
+        return self.minus * parts.negative + self.gap.join(words)
+
+    def _base(self, base: Expr) -> str:
+        plain = base.is_Symbol or (base.is_Integer and base > 0)
+        closed = isinstance(base, (Avg, AppliedUndef))
+        return self._print(base) if plain or closed else self._bracketed(base)
+
+    def _derivative_parts(self, expr: sp.Derivative) -> tuple[str, str, int]:
+        of = self._name("T_N") if expr.expr.func == T else self._print(expr.expr)
+        variable, order = expr.variable_count[0]
+        return of, self._print(variable), int(order)
+
+    def _neighbour_terms(self, mean: NeighbourAvg) -> str:
+        return f"{self._print(P(q, k))}{self.gap}{self._summand(mean.args[0])}"
+
+    def _summand(self, term: Expr) -> str:
+        return self._bracketed(term) if term.is_Add else self._print(term)
