@@ -56,7 +56,7 @@ def edge_weights(
     table = classes(g(k, q) if model.weight is None else g_s(k) * g_s(q))
     table = table * np.ones((len(present),) * 2)
     weights = table[member[_copiers(matrix)], member[matrix.indices]]
-    if weights.exponent is not None or weights.mantissa.max() > 1e290:
+    if not 1e-290 < weights.floats().min() <= weights.floats().max() < 1e290:
         mantissa, exponent = weights.parts
         weights = Wide(mantissa, exponent - exponent.max() + 900)
     if weights.floats().min() < 1e-300:

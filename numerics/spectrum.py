@@ -11,7 +11,7 @@ spectrum, each end loses only half as many digits.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from ..common.arrays import Floats
 from ..common.errors import NotApplicable
@@ -59,4 +59,6 @@ def spectrum(rates: Rates, law: Floats) -> Spectrum:
 
 
 def _eigenpairs(matrix: Floats) -> tuple[Floats, Floats]:
-    return linalg.eigh(matrix.T, overwrite_a=True, check_finite=False, driver="evd")
+    # NumPy's solver releases the GIL, unlike SciPy's, so the command line can act on Ctrl-C.
+    values, vectors = np.linalg.eigh(matrix)
+    return values, vectors
