@@ -61,6 +61,16 @@ def test_the_mean_comes_from_the_dual_and_the_winner_from_forward_runs(karate):
     assert abs(chance.mean - 0.5) < 4 * chance.stderr
 
 
+def test_auto_takes_the_forward_engine_where_walkers_are_trapped():
+    """Two triangles disagree half the time, and then wait for one copy across the bridge."""
+    graph = nx.barbell_graph(3, 0)
+    graph[2][3]["weight"] = 1e-30
+    found = simulate(graph, runs=4000, seed=1)
+    assert found.engine == "forward"
+    # The bridge fires at the rate 2 × 1e-30/2, and the copy takes over with chance 1/3.
+    assert abs(found.consensus_time.mean - 1.5e30) < 4 * found.consensus_time.stderr
+
+
 def test_stopped_runs_make_a_lower_bound():
     found = compare("lesmis", "moran", runs=50, max_time=1, seed=1)
     simulation = found.to_dict()["simulation"]

@@ -12,7 +12,7 @@ from ..common.numbers import real_number, whole_number
 from ..numerics.problem import Problem, pose
 from ..theory.formula import Formula, Values
 from ..theory.process import Process
-from .engines import ForwardRuns, run_dual, run_forward
+from .engines import ForwardRuns, prefers_forward, run_dual, run_forward
 
 ENGINES = ("auto", "forward", "dual")
 DEFAULT_RUNS = 1000
@@ -154,13 +154,20 @@ def summary_of(runs: ForwardRuns, problem: Problem, effort: Effort) -> Simulatio
     )  # fmt: skip
 
 
+def _takes_dual(problem: Problem, effort: Effort) -> bool:
+    if effort.engine != "auto":
+        return effort.engine == "dual"
+    # From named nodes the question is usually who wins, and only forward runs tell that.
+    if problem.start.density is None or effort.max_time is not None:
+        return False
+    return not prefers_forward(problem.rates, problem.initial)
+
+
 def simulation_of(problem: Problem, effort: Effort) -> Simulation:
     """`simulate` for a problem that is already posed."""
-    # From named nodes the question is usually who wins, and only forward runs tell that.
-    mean_alone = problem.start.density is not None and effort.max_time is None
     how_many: dict[str, Any] = {"runs": effort.runs, "precision": effort.precision}
     how_many |= {"seed": problem.seed, "threads": effort.threads}
-    if effort.engine == "dual" or (effort.engine == "auto" and mean_alone):
+    if _takes_dual(problem, effort):
         means = run_dual(problem.rates, problem.initial, **how_many)
         return Simulation(
             Estimate.of(means), None, len(means), 0, "dual", (), None, problem, effort
@@ -199,7 +206,8 @@ def simulate(
         How many runs to make (1000), or the relative standard error to reach.
     engine
         "forward" runs the process itself. "dual" gives the mean time alone, far sooner. "auto"
-        takes the dual for a start given by a density, unless there is a `max_time`.
+        takes the dual for a start given by a density, unless there is a `max_time` or a
+        short trial shows that only the forward engine gets anywhere.
     max_time
         Stop each run at this time.
     threads
