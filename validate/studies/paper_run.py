@@ -44,13 +44,15 @@ def paper(
 
     from ..plotting import figure_bytes, styled
     from .figures import PLANS
+    from .figures.plans import Request
 
     workers, seed = Workers.parse(scheduler, threads), settle_seed(seed)
     numbers = _numbers(PLANS if figure is None else figure, len(PLANS))
+    request = Request(bool(quick), seed, workers.threads)
     files: list[Path] = []
     failed: list[Failure] = []
     with open_store(out, "paper") as store:
-        plans = {number: PLANS[number](bool(quick), seed) for number in numbers}
+        plans = {number: PLANS[number](request) for number in numbers}
         studies = [load_study(study) for plan in plans.values() for study in plan.studies]
         done = complete(studies, store, workers, "Paper")
         results = iter(done.rows)

@@ -13,20 +13,21 @@ from ...plotting import STYLES, line_style
 from ..drawing import plain_log_ticks
 from ..results import Row
 from ..tables import Record, rounded
-from .plans import WEIGHT, Plan, Tables, drawn_graph, setting
+from .plans import WEIGHT, Plan, Request, Tables, drawn_graph, setting
 
 _GAMMA, _THETA, _SIZE, _DENSITY = 3.25, 1.5, 100_000, 0.5
 
 
-def plan(quick: bool, seed: int) -> Plan:
-    return Plan((), (6.4, 4.2), partial(_draw, *((60, 4) if quick else (200, 16)), seed))
+def plan(request: Request) -> Plan:
+    return Plan((), (6.4, 4.2), partial(_draw, request))
 
 
-def _draw(until: int, runs: int, seed: int, figure: Figure, rows: Sequence[Row]) -> Tables:
-    network, values = drawn_graph(_GAMMA, _SIZE, seed), {"theta": _THETA}
+def _draw(request: Request, figure: Figure, rows: Sequence[Row]) -> Tables:
+    until, runs = (60, 4) if request.quick else (200, 16)
+    network, values = drawn_graph(_GAMMA, _SIZE, request.seed), {"theta": _THETA}
     seen = simulate_pairs(
-        network, "voter", WEIGHT, parameters=values, density=_DENSITY, seed=seed,
-        times=np.arange(2, until + 1, 2), runs=runs,
+        network, "voter", WEIGHT, parameters=values, density=_DENSITY, seed=request.seed,
+        times=np.arange(2, until + 1, 2), runs=runs, threads=request.threads,
     )  # fmt: skip
     pairs = stationary_pairs(network, "voter", WEIGHT, parameters=values).flip_rates
     independent = 2 * _DENSITY * (1 - _DENSITY)

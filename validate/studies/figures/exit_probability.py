@@ -15,7 +15,7 @@ from ...plotting import STYLES
 from ..drawing import along, draw_curve, draw_estimates, shared_legend
 from ..results import Row
 from ..tables import Record, result_records, rounded
-from .plans import PROCESSES, WEIGHT, Plan, Tables, drawn_graph, log_log, where
+from .plans import PROCESSES, WEIGHT, Plan, Request, Tables, drawn_graph, log_log, where
 
 _GAMMA = {"voter": 2.5, "moran": 2.2}
 _MARKERS = {0: "o", 1: "s"}
@@ -32,12 +32,16 @@ class _Series:
     exact: dict[int, float]
 
 
-def plan(quick: bool, seed: int) -> Plan:
-    size, wins = (250, 40) if quick else (1000, 150)
-    networks = {process: drawn_graph(gamma, size, seed) for process, gamma in _GAMMA.items()}
+def plan(request: Request) -> Plan:
+    size, wins = (250, 40) if request.quick else (1000, 150)
+    networks = {
+        process: drawn_graph(gamma, size, request.seed) for process, gamma in _GAMMA.items()
+    }
     series = [_series(name, theta, networks[name]) for name in _GAMMA for theta in _MARKERS]
     studies = [
-        _study(each, degree, wins, seed) for each in series for degree in _spread(list(each.exact))
+        _study(each, degree, wins, request.seed)
+        for each in series
+        for degree in _spread(list(each.exact))
     ]
     return Plan(studies, (8, 3.9), partial(_draw, series))
 

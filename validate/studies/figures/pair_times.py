@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from ..drawing import along, draw_predicted, draw_simulated, shared_legend
 from ..results import Row
 from ..tables import result_records
-from .plans import Plan, Tables, draw_ratios, log_log, ratio_frame, setting, study, where
+from .plans import Plan, Request, Tables, draw_ratios, log_log, ratio_frame, setting, study, where
 
 _CASES = ((2.75, 0.5), (3.25, 1.5), (4, 4))
 _METHODS = ("hmf", "hpa", "quenched")
@@ -22,14 +22,14 @@ _FULL = (
 _QUICK = (([100, 300], 3, 100), ([1000], 2, 50), ([10_000], 2, 20))
 
 
-def plan(quick: bool, seed: int) -> Plan:
+def plan(request: Request) -> Plan:
     studies = [
         study(
             gamma, theta, process="voter", size=sizes, graphs=graphs, runs=runs,
-            engine="dual", method=_METHODS, seed=seed,
+            engine="dual", method=_METHODS, seed=request.seed,
         )
         for gamma, theta in _CASES
-        for sizes, graphs, runs in (_QUICK if quick else _FULL)
+        for sizes, graphs, runs in (_QUICK if request.quick else _FULL)
     ]  # fmt: skip
     return Plan(studies, (9, 5.4), _draw)
 

@@ -8,12 +8,12 @@ from ....theory import regimes
 from ...phase_diagram import draw_regimes
 from ..results import Row
 from ..tables import Record
-from .plans import DEGREES, PROCESSES, WEIGHT, Plan, Tables
+from .plans import DEGREES, PROCESSES, WEIGHT, Plan, Request, Tables
 
 _THETA = {"voter": (-1.5, 3.0), "moran": (-7.0, 5.0)}
 
 
-def plan(quick: bool, seed: int) -> Plan:
+def plan(request: Request) -> Plan:
     return Plan((), (10, 4.4), _draw)
 
 

@@ -20,6 +20,15 @@ Tables = Mapping[str, Sequence[Record]]
 
 
 @dataclass(frozen=True)
+class Request:
+    """`threads` bounds any simulation that a figure runs itself, outside its studies."""
+
+    quick: bool
+    seed: int
+    threads: int | None
+
+
+@dataclass(frozen=True)
 class Plan:
     """`draw` gets the rows of all `studies`, and returns tables by the suffix of their file."""
 

@@ -11,7 +11,7 @@ from ..drawing import along, draw_predicted, draw_simulated, shared_legend
 from ..exponents import derived_regime, scalings
 from ..results import Row
 from ..tables import result_records, scaling_records
-from .plans import PROCESSES, Plan, Tables, log_log, setting, study, where
+from .plans import PROCESSES, Plan, Request, Tables, log_log, setting, study, where
 
 # At γ = 4 the natural cutoff takes over from √N at N = 4096, which is within reach.
 _THETAS = {
@@ -26,14 +26,14 @@ _QUICK = (([100, 300, 1000], 2, 30),)
 _SIZE = along("size")
 
 
-def plan(quick: bool, seed: int) -> Plan:
+def plan(request: Request) -> Plan:
     studies = [
         study(
             gamma, thetas, process=process, annealed=[True, False], size=sizes,
-            graphs=graphs, runs=runs, engine="dual", method="hmf", seed=seed,
+            graphs=graphs, runs=runs, engine="dual", method="hmf", seed=request.seed,
         )
         for (process, gamma), thetas in _THETAS.items()
-        for sizes, graphs, runs in (_QUICK if quick else _FULL)
+        for sizes, graphs, runs in (_QUICK if request.quick else _FULL)
     ]  # fmt: skip
     return Plan(studies, (8, 9.6), _draw)
 

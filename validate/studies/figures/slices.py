@@ -8,16 +8,16 @@ from matplotlib.figure import Figure
 from ..drawing import along, draw_predicted, draw_simulated, plain_log_ticks, shared_legend
 from ..results import Row
 from ..tables import result_records
-from .plans import PROCESSES, Plan, Tables, draw_ratios, ratio_frame, study, where
+from .plans import PROCESSES, Plan, Request, Tables, draw_ratios, ratio_frame, study, where
 
 _GAMMAS = (2.5, 4)
 _THETA = "set.theta"
 
 
-def plan(quick: bool, seed: int) -> Plan:
-    thetas = [-6, -3, -1, 0, 1, 3, 6] if quick else [-6, -4, -2, -1, 0, 1, 2, 4, 6]
-    size, graphs, runs = (300, 2, 60) if quick else (3000, 12, 30)
-    shared = {"process": list(PROCESSES), "size": size, "engine": "dual", "seed": seed}
+def plan(request: Request) -> Plan:
+    thetas = [-6, -3, -1, 0, 1, 3, 6] if request.quick else [-6, -4, -2, -1, 0, 1, 2, 4, 6]
+    size, graphs, runs = (300, 2, 60) if request.quick else (3000, 12, 30)
+    shared = {"process": list(PROCESSES), "size": size, "engine": "dual", "seed": request.seed}
     # `quenched` takes every mode of a graph, so it gets just the first, with runs of its own.
     studies = [
         study(_GAMMAS, thetas, graphs=graphs, runs=runs, method=["hmf", "hpa"], **shared),
