@@ -1,5 +1,7 @@
 """The `votertheory` command: its table of subcommands, and how it ends."""
 
+import atexit
+import gc
 import logging
 import os
 import signal
@@ -88,6 +90,10 @@ def run(arguments: list[str]) -> None:
 
 
 def main() -> None:
+    # SymPy and numba make millions of lasting objects. Searching them for cycles as often as
+    # Python would, and again at exit, takes a tenth of a command's time.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -16,8 +16,19 @@ def jit(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     """
     if function is None:
         return partial(jit, **options)
-    settings: dict[str, Any] = {"nogil": True, "error_model": "numpy", **options}
+    settings: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    settings |= options
     try:
         return njit(cache=True, **settings)(function)
     except RuntimeError:
         return njit(**settings)(function)
+
+
+def part(function: Callable[..., Any] | None = None, **options: Any) -> Any:
+    """Compile a function that allocates nothing, and that only compiled code calls.
+
+    It needs no cache, reference counts or entry point for Python, which shortens compiling.
+    """
+    bare = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    settings: dict[str, Any] = {"error_model": "numpy", **bare, **options}
+    return njit(**settings) if function is None else njit(**settings)(function)

@@ -12,14 +12,14 @@ the SymPy expression.
 
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
+from zlib import crc32
 
 import numpy as np
-from numba import njit
 from scipy.linalg.lapack import dgetrf
 
 from ..common.arrays import Floats, Integers
 from ..common.errors import NotApplicable
-from ..common.jit import jit
+from ..common.jit import jit, part
 from ..common.progress import Progress
 from ..theory.pair import pair_equation, phi, rho_kq
 from ..theory.symbols import k
@@ -52,7 +52,7 @@ _FLOOR = 1e-3  # below this, a share of active edges is held to an absolute erro
 
 _FAST = {"arcp", "contract", "reassoc", "nsz"}
 _change, _by_pair, _by_flips = (
-    njit(fastmath=_FAST, error_model="numpy")(scalar_function(expr, "math"))
+    part(fastmath=_FAST)(scalar_function(expr, "math"))
     for expr in (pair_equation(), pair_equation().diff(rho_kq), pair_equation().diff(phi(k)))
 )
 
@@ -76,7 +76,7 @@ class _Arrays(NamedTuple):
     v: Floats
 
 
-@njit(fastmath=_FAST, error_model="numpy")
+@part(fastmath=_FAST)
 def _dot(a: Floats, b: Floats, row: int) -> float:
     total = 0.0
     for j in range(a.shape[1]):
@@ -84,13 +84,13 @@ def _dot(a: Floats, b: Floats, row: int) -> float:
     return total
 
 
-def _kernels(equation: str) -> tuple[Callable[..., Any], Callable[..., Any]]:
-    """numba keys its disk cache on a closure's contents, so a changed `equation` recompiles."""
+def _kernels(equation: int) -> tuple[Callable[..., Any], Callable[..., Any]]:
+    """`equation` is a checksum. numba keys its disk cache on what a closure holds."""
 
-    @jit(fastmath=_FAST)
+    @jit(fastmath=_FAST, _nrt=False)
     def linearise(arrays: _Arrays, h: float, m: float) -> None:
         """Fill `damping`, `own`, `other` and `schur` for a step of length h from `rho`."""
-        assert len(equation)
+        _ = equation
         d, c, ct, total, shares, rho, _, _, damping, own, other, schur, phi, _ = arrays
         size, mu = len(d), 1 / (_GAMMA * h)
         for i in range(size):
@@ -115,10 +115,10 @@ def _kernels(equation: str) -> tuple[Callable[..., Any], Callable[..., Any]]:
                 schur[i, j] = -shares[i, j] * damping[i, j] * other[i, j]
             schur[i, i] += diagonal
 
-    @jit(fastmath=_FAST)
+    @jit(fastmath=_FAST, _nrt=False)
     def advance(arrays: _Arrays, pivots: Integers, h: float, m: float) -> float:
         """Take the six stages, with `schur` factored. Return the largest relative error."""
-        assert len(equation)
+        _ = equation
         d, c, ct, total, shares, rho, point, stages, damping, own, other, lu, phi, v = arrays
         size = len(d)
         for stage in range(6):
@@ -155,7 +155,7 @@ def _kernels(equation: str) -> tuple[Callable[..., Any], Callable[..., Any]]:
     return linearise, advance
 
 
-@njit(fastmath=_FAST, error_model="numpy")
+@part(fastmath=_FAST)
 def _solve(lu: Floats, pivots: Integers, v: Floats) -> None:
     """Solve in place. LAPACK reads rows as columns, so `lu` holds the transpose's factors."""
     size = len(v)
@@ -173,7 +173,7 @@ def _solve(lu: Floats, pivots: Integers, v: Floats) -> None:
         v[i], v[pivots[i]] = v[pivots[i]], v[i]
 
 
-_linearise, _advance = _kernels(str(pair_equation()))
+_linearise, _advance = _kernels(crc32(str(pair_equation()).encode()))
 
 
 def _try_step(arrays: _Arrays, h: float, magnetisation: float) -> float:

@@ -64,6 +64,7 @@ def test_the_mean_comes_from_the_dual_and_the_winner_from_forward_runs(karate):
 def test_auto_takes_the_forward_engine_where_walkers_are_trapped():
     """Two triangles disagree half the time, and then wait for one copy across the bridge."""
     graph = nx.barbell_graph(3, 0)
+    nx.set_edge_attributes(graph, 1.0, "weight")
     graph[2][3]["weight"] = 1e-30
     found = simulate(graph, runs=4000, seed=1)
     assert found.engine == "forward"
@@ -128,6 +129,12 @@ def test_awkward_cases_still_get_a_report(graph, options, tmp_path):
     found = compare(graph, **{"runs": 200, "seed": 1} | options)
     page, _ = found.save(tmp_path)
     assert found.verdict.split(".")[0] in page.read_text(encoding="utf-8")
+
+
+def test_a_formula_too_deep_to_typeset_stands_as_text():
+    weight = "sqrt(1 + " * 16 + "k" + ")" * 16
+    html = compare("karate", weight=weight, method="hmf", runs=20, seed=1).report().to_html()
+    assert '<div class="formula"><code>' in html
 
 
 def test_the_page_works_offline_in_a_browser_and_labels_stay_text(tmp_path, chromium):

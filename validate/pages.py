@@ -1,6 +1,5 @@
 """HTML pages from the templates. Whatever is put into one is escaped."""
 
-import re
 from base64 import b64encode
 from functools import cache
 from pathlib import Path
@@ -31,15 +30,3 @@ def render(template: str, **context: Any) -> str:
 def svg_address(svg: bytes) -> str:
     """A picture as the `src` of an <img>, where it can run no script."""
     return "data:image/svg+xml;base64," + b64encode(svg).decode()
-
-
-@cache
-def typeset(latex: str) -> str | None:
-    """A formula as a picture made of outlines, so that it needs no fonts. None if that fails."""
-    import ziamath
-
-    signed = re.sub(r"(?<=[=;] )([-+])", r"\\text{\1}", latex).replace(r"\text{-}", r"\text{−}")
-    try:
-        return svg_address(ziamath.Latex(signed, size=17).svg().encode())
-    except Exception:  # its errors share no base class, and the formula then stands as text
-        return None

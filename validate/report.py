@@ -34,8 +34,9 @@ class Report:
 
     def to_html(self) -> str:
         """One page that needs no other file and no connection."""
-        from .pages import render, typeset
+        from .pages import render
         from .report_plots import plots
+        from .typesetting import typeset
 
         return render("report.html", report=self.data, plots=plots(self.data), typeset=typeset)
 

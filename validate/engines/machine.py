@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import extending, njit, types
+from numba import extending, types
 from numpy.typing import DTypeLike, NDArray
 
 from ...common.jit import jit
@@ -12,9 +12,6 @@ from ...common.jit import jit
 # Kernels allocate nothing, so they can do without numba's reference counts, which threads that
 # share an array would fight over.
 kernel = jit(_nrt=False)
-# A part is called only by kernels, so it needs neither a cache nor a Python entry point.
-_NO_ENTRY: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-part: Any = njit(error_model="numpy", **_NO_ENTRY)
 # Callers leave out an intrinsic's first argument, which no annotation can say.
 intrinsic: Any = extending.intrinsic
 

@@ -11,8 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Integers
+from ...common.jit import part
 from .alias import draw, foresee
-from .machine import claim, kernel, part
+from .machine import claim, kernel
 from .streams import STRIDE, draw_state, open_stream, scramble, uniform
 from .sumtree import add_up, assign, choose
 from .tables import LEAP_OVERHEAD, StepTables

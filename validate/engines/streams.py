@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats, Integers
+from ...common.jit import part
 from ...numerics.rates import Initial
-from .machine import part
 
 STRIDE = np.uint64(0x9E3779B97F4A7C15)
 

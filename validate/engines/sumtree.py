@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...common.arrays import Floats
-from .machine import part
+from ...common.jit import part
 from .streams import uniform
 
 _ONE = np.uint64(1)
