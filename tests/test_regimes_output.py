@@ -1,37 +1,23 @@
 """The views of a table, and the command that prints them."""
 
-import json
-import shutil
-import subprocess
-
 import pytest
 import sympy as sp
-from typer import Typer
-from typer.testing import CliRunner
 
-from votertheory.cli.regimes import regimes as command
-from votertheory.theory import InputError, regimes
+from votertheory.theory import regimes
 from votertheory.theory.latex import document
 
-POINT = ["--set", "gamma=2.5", "--set", "theta=0"]
+POINT = "regimes --set gamma=2.5 --set theta=0"
 
 
-def run(*arguments):
-    app = Typer()
-    app.command()(command)
-    return CliRunner().invoke(app, list(arguments), catch_exceptions=False)
-
-
-def test_text_reads_like_a_printed_table():
-    lines = [" ".join(line.split()) for line in run("--process", "moran").stdout.splitlines()]
+def test_text_reads_like_a_printed_table(cli):
+    lines = [" ".join(line.split()) for line in cli("regimes --process moran").out.splitlines()]
     assert "for γ > 2" in lines
     assert "T_N ~ N −γ < θ < γ − 2" in lines
     assert "T_N ~ N^((4+θ−γ)/2) θ > γ − 2, γ < 3" in lines
 
 
-def test_json_has_exact_exponents_the_slope_and_the_checks():
-    result = run(*POINT, "--size", "1e4", "--check", "--format", "json")
-    data = json.loads(result.stdout)
+def test_json_has_exact_exponents_the_slope_and_the_checks(cli):
+    data = cli(f"{POINT} --size 1e4 --check --format json").data
     (row,) = data["regimes"]
     assert set(row) == {"where", "scaling", "exponent", "log_power", "latex", "note"}
     assert (row["where"], row["exponent"], row["log_power"]) == ("True", "3/4", "0")
@@ -48,12 +34,12 @@ def test_json_strings_parse_whatever_the_parameters_are_called():
     assert sp.sympify(row["exponent"], locals=values) == sp.Rational(1, 2)
 
 
-def test_latex_output_holds_nothing_but_latex():
-    result = run(*POINT, "--size", "1000", "--format", "latex", "--standalone")
-    assert result.stdout.startswith(r"\documentclass")
-    assert result.stdout.rstrip().endswith(r"\end{document}")
-    assert r"T_N \sim N^{3/4}" in result.stdout
-    assert "local slope" in result.stderr
+def test_latex_output_holds_nothing_but_latex(cli):
+    result = cli(f"{POINT} --size 1000 --format latex --standalone")
+    assert result.out.startswith(r"\documentclass")
+    assert result.out.rstrip().endswith(r"\end{document}")
+    assert r"T_N \sim N^{3/4}" in result.out
+    assert "local slope" in result.err
 
 
 def test_a_notebook_gets_one_cases_block():
@@ -65,18 +51,17 @@ def test_a_notebook_gets_one_cases_block():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--size", "1000"], "--set gamma"),
-        (["--limits", "gamma=2:3"], "--plot"),
-        (["--plot", "x.png", "--limits", "gamma=2"], "LOW:HIGH"),
+        ("--size 1000", "--set gamma"),
+        ("--limits gamma=2:3", "--plot"),
+        ("--plot x.png --limits gamma=2", "LOW:HIGH"),
     ],
 )
-def test_options_that_do_not_fit_are_refused(arguments, message):
-    with pytest.raises(InputError, match=message):
-        run(*arguments)
+def test_options_that_do_not_fit_are_refused(cli, arguments, message):
+    result = cli(f"regimes {arguments}")
+    assert result.status == 2 and message in result.err
 
 
-@pytest.mark.skipif(shutil.which("pdflatex") is None, reason="needs pdflatex")
-def test_awkward_tables_compile_and_stay_on_the_page(tmp_path):
+def test_awkward_tables_compile_and_stay_on_the_page(pdflatex):
     tables = [
         regimes("moran", "exp(b*k)"),
         regimes("voter", "k**(a_name_that_is_far_too_long_for_any_column + lambda + été)", "k**-4"),
@@ -84,13 +69,4 @@ def test_awkward_tables_compile_and_stay_on_the_page(tmp_path):
         regimes("voter", "k**sin(k)", "k**-2.5"),
     ]
     body = "\n\n".join(table.to_latex() for table in tables)
-    (tmp_path / "tables.tex").write_text(document("Tables", body), "utf-8")
-    done = subprocess.run(
-        ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"],
-        cwd=tmp_path,
-        capture_output=True,
-        text=True,
-        errors="replace",
-    )
-    assert done.returncode == 0, done.stdout[-1000:]
-    assert "Overfull" not in done.stdout
+    pdflatex(document("Tables", body))
