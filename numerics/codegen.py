@@ -8,7 +8,7 @@ Axes before those belong to parameters, and broadcast.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
@@ -30,8 +30,13 @@ _sum_k, _sum_q = sp.Function("sum_k"), sp.Function("sum_q")
 class Arithmetic:
     """A kind of number: how to make an array of it, and the functions that act on one."""
 
+    name: str
     convert: Callable[[Any], Any]
-    functions: Mapping[str, Any] = field(default_factory=dict)
+    functions: Mapping[str, Any]
+
+    def __reduce__(self) -> str:
+        """Pickled as its `name` in this module, since its functions cannot be."""
+        return self.name
 
 
 def _to_wide(value: Any) -> Wide:
@@ -80,8 +85,9 @@ _MPMATH_NAMES = (
     "cosh",
     "tanh",
 )
-DOUBLES = Arithmetic(_to_wide, {"select": _selector(where)})
+DOUBLES = Arithmetic("DOUBLES", _to_wide, {"select": _selector(where)})
 MPMATH = Arithmetic(
+    "MPMATH",
     _to_mpf,
     {"select": _selector(np.where)}
     | {name: np.frompyfunc(getattr(mpmath, name), 1, 1) for name in _MPMATH_NAMES}

@@ -6,6 +6,7 @@ import pytest
 
 from votertheory.theory import InputError, Process
 from votertheory.validate.studies import sweep
+from votertheory.validate.studies.pace import Pace
 from votertheory.validate.studies.pieces import pieces_of
 from votertheory.validate.studies.study_file import load_study
 
@@ -152,3 +153,15 @@ def test_reading_options_reach_the_reader(tmp_path):
     (tmp_path / "study.toml").write_text('network = "split.csv"\nlargest_component = true')
     (network,) = load_study(tmp_path / "study.toml").networks.values()
     assert sorted(network.labels) == ["a", "b", "c"]
+
+
+def test_time_left_does_not_charge_cheap_pieces_like_costly_ones():
+    grid = load_study(
+        {"degrees": "k**-3", "size": [100, 3000], "graphs": 10, "runs": 0, "method": "hmf"}
+    )
+    small, large = (list(pieces_of(grid, point, 1)) for point in grid.points)
+    pace = Pace(small + large)
+    pace.record(small[0], 1.0)
+    for piece in large[:9]:
+        pace.record(piece, 100.0)
+    assert pace.work() == (901.0, 1010.0)

@@ -1,5 +1,6 @@
 import json
 import os
+import pickle
 import re
 import subprocess
 from pathlib import Path
@@ -70,6 +71,12 @@ def test_auto_takes_the_forward_engine_where_walkers_are_trapped():
     assert found.engine == "forward"
     # The bridge fires at the rate 2 × 1e-30/2, and the copy takes over with chance 1/3.
     assert abs(found.consensus_time.mean - 1.5e30) < 4 * found.consensus_time.stderr
+
+
+def test_results_can_be_sent_to_another_process(karate):
+    restored = pickle.loads(pickle.dumps(karate))
+    assert restored.to_dict() == karate.to_dict()
+    assert restored.predictions.to_dict() == karate.predictions.to_dict()
 
 
 def test_stopped_runs_make_a_lower_bound():

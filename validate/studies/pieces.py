@@ -1,6 +1,7 @@
 """The unit of work and of storage: one method, or the simulation, at one point on one graph."""
 
 import threading
+import time
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, replace
 from functools import cache, cached_property
@@ -77,7 +78,12 @@ def pieces_of(study: Study, point: Point, seed: int) -> Iterator[Piece]:
 
 
 def compute(piece: Piece, network: Network | None, threads: int) -> Answer:
-    """The piece's numbers, or why it was `skipped`, or why it `failed`."""
+    """The piece's numbers, or why it was `skipped` or `failed`, with the `seconds` that it took."""
+    started = time.monotonic()
+    return _answer(piece, network, threads) | {"seconds": time.monotonic() - started}
+
+
+def _answer(piece: Piece, network: Network | None, threads: int) -> Answer:
     if piece.code != code_version():
         return {"failed": f"A worker has {code_version()}. Install {piece.code} there."}
     try:

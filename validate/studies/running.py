@@ -1,6 +1,5 @@
 """Bringing studies to an end: load the pieces that are stored, and compute and store the rest."""
 
-import time
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -11,11 +10,13 @@ from ...common.progress import Progress
 from .cluster import run_on_cluster
 from .grid import Study
 from .local import run_locally
+from .pace import Pace
 from .pieces import Answer, Piece, pieces_of
 from .points import fingerprint
 from .results import Row, row_of
 from .store import Store
 
+# The first pieces also pay for starting the workers.
 _PIECES_FOR_A_PACE = 2
 
 
@@ -63,17 +64,16 @@ def complete(studies: Sequence[Study], store: Store, workers: Workers, task: str
             finished = run_locally(missing, networks, workers.threads)
         else:
             finished = run_on_cluster(missing, networks, workers.scheduler)
+        pace = Pace(missing)
         with Progress(task) as progress, closing(finished):
             for done, (piece, answer) in enumerate(finished):
+                pace.record(piece, answer.pop("seconds", 0.0))
                 answers[piece.key] = answer = _storable(answer)
                 if "failed" not in answer:
                     store.save(piece, answer)
-                # The first piece waits for the workers to start, so the pace is taken from there.
-                if done == 0:
-                    first = time.monotonic()
-                elif done >= _PIECES_FOR_A_PACE:
-                    left = (time.monotonic() - first) / done * (len(missing) - done - 1)
-                    progress.update(done + 1, len(missing), left)
+                spent, needed = pace.work()
+                if done >= _PIECES_FOR_A_PACE and spent > 0:
+                    progress.update(spent, needed)
     rows = [
         [row_of(study, [(piece, answers[piece.key]) for piece in parts]) for parts in plan]
         for study, plan in zip(studies, plans, strict=True)
