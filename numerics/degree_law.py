@@ -55,9 +55,10 @@ class DegreeLaw:
         # The margin keeps a cutoff such as 1000^(1/3) from being rounded down to 9.
         largest = int(sp.floor(cutoff.evalf(40) * (1 + sp.Float("1e-25", 40))))
         if not self.kmin <= largest < size:
+            shown = largest if abs(largest) < 10**15 else sp.Float(largest, 6)
             raise InputError(
                 f"Degrees must run from kmin = {self.kmin} up to at most N − 1 = {size - 1}, but "
-                f"kmax = {to_text(self.kmax)} gives {sp.Float(largest, 6):g}. Change --kmax, "
+                f"kmax = {to_text(self.kmax)} gives {shown}. Change --kmax, "
                 "--kmin or --size."
             )
         if largest - self.kmin >= MAX_DEGREES:
