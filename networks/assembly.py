@@ -66,7 +66,7 @@ def reversed_arcs(network: Network) -> Network:
 
 def largest_component_of(network: Network) -> Network:
     """The largest strongly connected part of `network`; of equals, the one listed first."""
-    count, component = component_of_each(network.weights, strong=True)
+    count, component = component_of_each(network.weights, network.directed, strong=True)
     if count == 1:
         return network
     size_around = np.bincount(component)[component]

@@ -26,6 +26,8 @@ _SWAPS_PER_EDGE = 5
 _FEWEST_SWAPS = 2000
 _ALWAYS_SHUFFLED_EDGES = 50_000
 _NEGLIGIBLE_SHARE = 0.01
+# Beyond this, NumPy's shuffle spends its time waiting for memory.
+_CACHED_STUBS = 2**21
 # Compiled code is deaf to Ctrl-C, so it gets its work in pieces.
 _SWAPS_AT_ONCE = 250_000
 # The most nodes that may be visited, beyond a few for each swap, to keep the graph connected.
@@ -82,7 +84,7 @@ class _Stubs:
         return csr_array(entries, shape=(self.size, self.size))
 
     def components(self) -> tuple[int, Integers]:
-        return component_of_each(self.matrix(), strong=True)
+        return component_of_each(self.matrix(), directed=False)
 
 
 def _matters(repairs: int, graph: _Stubs) -> bool:
@@ -93,7 +95,12 @@ def _matters(repairs: int, graph: _Stubs) -> bool:
 def _random_pairing(degrees: Integers, random: Generator) -> _Stubs:
     start = np.r_[0, np.cumsum(degrees)].astype(np.int32)
     order = np.arange(start[-1], dtype=np.int32)
-    random.shuffle(order)
+    if len(order) <= _CACHED_STUBS:
+        random.shuffle(order)
+    else:
+        from .rewiring import permute
+
+        permute(order, random)
     mate = np.empty_like(order)
     mate[order[::2]], mate[order[1::2]] = order[1::2], order[::2]
     owner = np.repeat(np.arange(len(degrees), dtype=np.int32), degrees)

@@ -20,6 +20,19 @@ def _below(random: Generator, limit: int) -> int:
 
 
 @jit
+def permute(items: Integers, random: Generator) -> None:
+    """The Fisher–Yates shuffle, with its draws made ahead so that cache misses overlap."""
+    partners = np.empty(256, np.int64)
+    for first in range(0, len(items), len(partners)):
+        count = min(len(partners), len(items) - first)
+        for step in range(count):
+            partners[step] = _below(random, first + step + 1)
+        for step in range(count):
+            here, there = first + step, partners[step]
+            items[here], items[there] = items[there], items[here]
+
+
+@jit
 def _links(start: Integers, neighbour: Integers, u: int, v: int) -> int:
     """How many edges join u and v. Scanning the shorter list beats hashing, and needs no memory."""
     if start[u + 1] - start[u] > start[v + 1] - start[v]:

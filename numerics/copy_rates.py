@@ -56,15 +56,16 @@ def edge_weights(
     table = classes(g(k, q) if model.weight is None else g_s(k) * g_s(q))
     table = table * np.ones((len(present),) * 2)
     weights = table[member[_copiers(matrix)], member[matrix.indices]]
-    if not 1e-290 < weights.floats().min() <= weights.floats().max() < 1e290:
+    floats = weights.floats()
+    if not 1e-290 < floats.min() <= floats.max() < 1e290:
         mantissa, exponent = weights.parts
-        weights = Wide(mantissa, exponent - exponent.max() + 900)
-    if weights.floats().min() < 1e-300:
+        floats = Wide(mantissa, exponent - exponent.max() + 900).floats()
+    if floats.min() < 1e-300:
         raise NotApplicable(
             "The weights span more than 570 decades, too many to compute with on a graph. "
             "Use a gentler weight, or --method hmf."
         )
-    return sparse.csr_array((weights.floats(), matrix.indices, matrix.indptr), matrix.shape)
+    return sparse.csr_array((floats, matrix.indices, matrix.indptr), matrix.shape)
 
 
 def quenched_rates(network: Network, model: Model, values: Mapping[Symbol, Rational]) -> Rates:
@@ -91,7 +92,8 @@ def quenched_rates(network: Network, model: Model, values: Mapping[Symbol, Ratio
             for name, matrix in ((w_ij, forward), (w_ji, backward))
             if name in function.inputs
         }
-        ends = {k_i: degrees[i], k_j: degrees[j], s_i: strengths[i], s_j: strengths[j]}
+        known = (k_i, degrees, i), (k_j, degrees, j), (s_i, strengths, i), (s_j, strengths, j)
+        ends = {name: by_node[end] for name, by_node, end in known if name in function.inputs}
         data[part] = _representable(function(fixed | weights | ends) * (i != j))
     matrix = sparse.csr_array((data, links.indices.copy(), links.indptr.copy()), links.shape)
     matrix.eliminate_zeros()

@@ -141,3 +141,14 @@ def test_impossible_laws_are_refused(degrees, probabilities, size, message):
 def test_impossible_sequences_are_refused():
     with pytest.raises(InputError, match="hubs"):
         configuration_model([3, 3, 1, 1], seed=1)
+
+
+def test_the_shuffle_for_large_graphs_is_uniform():
+    random, seen = np.random.default_rng(1), Counter()
+    for _ in range(12_000):
+        rewiring.permute(items := np.arange(4, dtype=np.int32), random)
+        seen[tuple(items)] += 1
+    assert len(seen) == 24 and stats.chisquare(list(seen.values())).pvalue > 0.001
+    rewiring.permute(items := np.arange(1000, dtype=np.int32), random)
+    assert sorted(items) == list(range(1000))
+    assert abs(np.corrcoef(items, np.arange(1000))[0, 1]) < 4 / 1000**0.5
