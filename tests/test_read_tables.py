@@ -6,7 +6,7 @@ import pytest
 
 from votertheory.common.errors import InputError
 from votertheory.networks import load_network
-from votertheory.networks.readers import numbering
+from votertheory.networks.readers import label_table, numbering
 
 DATA = Path(__file__).parent / "data"
 SIX = [(0, 1, 3), (0, 2, 1.5), (1, 2, 2), (2, 3, 0.5), (3, 4, 4), (4, 5, 1), (3, 5, 2.5)]
@@ -275,11 +275,18 @@ def test_a_matrix_larger_than_the_sample_is_still_a_matrix(read):
     assert (network.size, network.edges) == (size, size - 1)
 
 
-@pytest.mark.parametrize("hashing", [hash, len])
-def test_labels_are_numbered_as_by_a_dictionary_even_if_hashes_collide(monkeypatch, hashing):
+@pytest.mark.parametrize("collide", [False, True])
+def test_large_files_number_their_labels_as_a_dictionary_would(monkeypatch, collide):
+    hash_labels = label_table.hash_labels
+
+    def hashing(*arguments):
+        hashes, starts = hash_labels(*arguments)
+        return hashes * (not collide), starts
+
     monkeypatch.setattr(numbering, "_BATCH", 7)
-    monkeypatch.setattr(numbering, "hash", hashing, raising=False)
-    labels = ["x"] * 10 + [str(n * n % 101) for n in range(200)]
+    monkeypatch.setattr(numbering, "_FOR_A_DICTIONARY", 0)
+    monkeypatch.setattr(label_table, "hash_labels", hashing)
+    labels = ["x"] * 10 + [str(n * n % 101) for n in range(200)] + ["é", "", "007", "7", "é", "x"]
     numbers = numbering.Numbering()
     for start in range(0, len(labels), 4):
         numbers.extend(labels[start : start + 4])
