@@ -1,6 +1,5 @@
 """The look that all plots share. Figures are made without pyplot, so they need no display."""
 
-import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from io import BytesIO
@@ -12,6 +11,7 @@ from matplotlib.figure import Figure
 
 from ..common.errors import InputError
 from ..common.files import write_atomically
+from ..common.muting import muted
 
 # Okabe and Ito's colours, with dashes and markers that still differ in grey.
 STYLES: dict[str, dict[str, Any]] = {
@@ -55,14 +55,8 @@ def styled() -> Iterator[None]:
 def figure_bytes(figure: Figure, kind: str, **options: Any) -> bytes:
     buffer = BytesIO()
     # Embedding matplotlib's own mathematical fonts makes fontTools complain about their dates.
-    fonts = logging.getLogger("fontTools")
-    level = fonts.level
-    fonts.setLevel(logging.ERROR)
-    try:
-        with styled():
-            figure.savefig(buffer, format=kind, metadata=_METADATA[kind], **options)
-    finally:
-        fonts.setLevel(level)
+    with muted("fontTools"), styled():
+        figure.savefig(buffer, format=kind, metadata=_METADATA[kind], **options)
     return buffer.getvalue()
 
 

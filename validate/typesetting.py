@@ -20,6 +20,8 @@ def typeset(latex: str) -> str | None:
     signed = re.sub(r"(?<=[=;] )([-+])", r"\\text{\1}", latex).replace(r"\text{-}", r"\text{−}")
     try:
         tree = _unwrapped(fromstring(re.sub(r' xmlns="[^"]*"', "", tex2mml(signed))))
+        if len(tree) == 1 and tree[0].tag == "mrow":
+            tree[:] = tree[0]  # the root is a row itself
         if _layouts(tree) > _MOST_LAYOUTS:
             return None
         return svg_address(Math(tree, size=17).svg().encode())

@@ -9,9 +9,9 @@ from queue import Empty, SimpleQueue
 from typing import Any
 
 from ...common.errors import InputError
+from ...common.muting import muted
 from ...networks import Network
 from .local import DIED, Finished
-from .muting import muted
 from .pieces import Answer, Piece, compute
 
 _CONNECT_SECONDS = 10

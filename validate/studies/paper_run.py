@@ -7,7 +7,6 @@ from pathlib import Path
 from ...common.errors import InputError
 from ...common.numbers import whole_number
 from ...common.provenance import provenance, settle_seed
-from .muting import muted
 from .outcome import Failure, Outcome, failures_in
 from .points import fingerprint
 from .running import Workers, complete
@@ -66,10 +65,8 @@ def paper(
                     canvas.suptitle("quick run", x=0.995, ha="right", size=8, color="#888888")
             for suffix, records in tables.items():
                 files.append(store.write(f"figure-{number}{suffix}.csv", csv_of(records)))
-            # It finds fault with the dates in matplotlib's own mathematical fonts.
-            with muted("fontTools"):
-                for kind in ("pdf", "png"):
-                    files.append(store.write(f"figure-{number}.{kind}", figure_bytes(canvas, kind)))
+            for kind in ("pdf", "png"):
+                files.append(store.write(f"figure-{number}.{kind}", figure_bytes(canvas, kind)))
     digest = fingerprint([point.question for study in studies for point in study.points])
     origin = provenance({"figure": numbers, "quick": bool(quick)}, seed, digest)
     return Outcome(tuple(files), tuple(failed), done.computed, done.reused, origin)
