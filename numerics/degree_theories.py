@@ -16,6 +16,8 @@ from .prediction import Prediction
 from .problem import Problem
 
 _WORTH_A_NOTE = 1.1
+# On annealed scale-free networks, the voter time is off by about four times the largest share of ω.
+_HEAVY_SHARE = 0.025
 
 
 def mean_field_for(problem: Problem, method: str) -> MeanField:
@@ -88,7 +90,7 @@ def _solved(problem: Problem, method: str, classes: Classes) -> tuple[float, flo
 
 def solve_by_degree(problem: Problem, method: str) -> Prediction:
     time, exit_probability = _solved(problem, method, classes_for(problem, method))
-    checks = (_phantom_hubs, _too_short, _self_loops, _unequal_strengths)
+    checks = (_phantom_hubs, _too_short, _self_loops, _unequal_strengths, _heavy_node)
     notes = (check(problem, method, time) for check in checks)
     return Prediction(time, exit_probability, notes=tuple(note for note in notes if note))
 
@@ -153,4 +155,17 @@ def _unequal_strengths(problem: Problem, method: str, time: float) -> str | None
     return (
         "Nodes of one degree differ in strength here. With each node as its own class, mean "
         f"field gives {by_node:.4g}."
+    )
+
+
+def _heavy_node(problem: Problem, method: str, time: float) -> str | None:
+    """On a fixed graph the advice judges this, along with all else that mean field misses."""
+    if not problem.annealed or time == 0:
+        return None
+    share = seed_chances(problem, method).max()
+    if share <= _HEAVY_SHARE:
+        return None
+    return (
+        f"One node can carry {min(share, 1):.0%} of the conserved quantity, which the theory takes "
+        "to move in small steps. The time may be off by more than 10%."
     )

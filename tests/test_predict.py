@@ -116,6 +116,15 @@ def test_annealed_consensus_time_grows_where_the_paper_has_a_constant():
         assert "too short" in theory.notes[0]
 
 
+@pytest.mark.parametrize(("weight", "holds"), [("1", True), ("k^4", False)])
+def test_annealed_mean_field_is_not_vouched_for_where_a_hub_spoils_it(weight, holds):
+    options = {"weight": weight, "annealed": True, "seed": 2}
+    graph = pose(DegreeLaw("k^-4", 300), seed=2).network
+    found, seen = predict(graph, **options), simulate(graph, **options).consensus_time
+    assert (abs(found["hmf"].consensus_time / seen.mean - 1) < 0.1) == holds
+    assert bool(found.advice.mean_field_holds) == holds
+
+
 def test_hubs_that_no_graph_would_have_are_pointed_out():
     def notes(gamma):
         return predict(DegreeLaw(f"k^-{gamma}", 10_000), weight="k^2", method="hmf")["hmf"].notes

@@ -16,6 +16,8 @@ from ..theory.formula import Formula, Values
 from ..theory.process import Process
 from .engines import trace
 
+_FEWEST_ALIVE = 5
+
 
 @dataclass(frozen=True, eq=False)
 class MeasuredPairs:
@@ -27,7 +29,8 @@ class MeasuredPairs:
     Attributes
     ----------
     active_links
-        ρ(t), the share of edges whose ends disagree, at each of `times`.
+        ρ(t), the share of edges whose ends disagree, at each of `times`. NaN once too few runs
+        are short of consensus to give an error.
     rho_k
         For each of `degrees`, the share of copies that flip the node, over the later half of
         `times`. For the voter model it is the flip rate. NaN for a class that never copies.
@@ -68,7 +71,8 @@ def measure_pairs(
         )
     copies = np.bincount(member, problem.rates.totals) / np.bincount(member)
     by_degree = _ratio(seen.flip_rates[:, late].mean(1), mixed[:, late].mean(1)[:, None] * copies)
-    links = _ratio(seen.active_links, mixed)
+    too_few = seen.alive.sum(0) < min(_FEWEST_ALIVE, runs)
+    links = _ratio(seen.active_links, np.where(too_few, np.nan, mixed))
     return MeasuredPairs(times, seen.active_links.mean(0), *links, degrees, *by_degree)
 
 

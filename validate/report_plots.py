@@ -30,6 +30,8 @@ def _degree_axis(axes: Axes, degrees: Floats) -> None:
         axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
         axes.xaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.locator_params("x", integer=True)
 
 
 def _consensus_times(figure: Figure, report: Data) -> None:
@@ -117,7 +119,7 @@ def _pairs(figure: Figure, data: Data) -> None:
         if curves["links"]:
             in_time.plot(data["times"], curves["links"], **line_style(name, label=None))
         by_degree.plot(degrees, _array(curves["rho_k"]), **line_style(name))
-    in_time.set(xlabel="time", ylabel="share that is active", title=r"all edges, $\rho(t)$")
+    in_time.set(xlabel="time", ylabel="active share, rescaled", title=r"all edges, $\rho(t)$")
     in_time.set_ylim(0, max(1.1 * data["mean_field"], in_time.get_ylim()[1]))
     by_degree.set_title(r"copies by a node, $\rho_k$")
     _degree_axis(by_degree, degrees)
