@@ -3,8 +3,8 @@
     python benchmarks/reading.py [--lines 5000000] [--nodes 1000000]
 
 Each job runs in a fresh process, at full size and at a fifth of it. Linear growth gives a ratio
-of 5, and somewhat more once the labels outgrow the processor's cache. Reading is also set against
-the same process merely splitting the file's lines. Times are CPU seconds.
+of 5. Reading is also set against the same process merely splitting the file's lines. Times are
+CPU seconds.
 """
 
 import argparse
