@@ -148,7 +148,7 @@ def test_an_endless_run_warns_and_can_be_interrupted(engine, cure, monkeypatch):
     before, apart = set(threading.enumerate()), Initial(np.array([1.0, 1, 1, 0, 0, 0, 0]))
     with pytest.raises(KeyboardInterrupt):
         engine(endless(), apart, seed=1, runs=1000, threads=2)
-    assert "no end in sight" in warnings[0] and cure in warnings[0]
+    assert "none has ended" in warnings[0] and cure in warnings[0]
     assert set(threading.enumerate()) <= before
 
 

@@ -14,6 +14,7 @@ import pytest
 
 from votertheory.theory import InputError
 from votertheory.validate import Estimate
+from votertheory.validate.engines import driver
 from votertheory.validate.studies import pieces, plots, running, store, sweep
 from votertheory.validate.studies.exponents import fit
 
@@ -224,3 +225,10 @@ def test_users_text_stays_text(tmp_path):
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "<script>" not in page
     assert "&lt;script&gt;" in page
+
+
+def test_a_warning_about_a_long_job_names_its_point(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr(driver, "PATIENCE_SECONDS", 0)
+    monkeypatch.setattr(driver, "LONG_SECONDS", -1)
+    sweep(SMALL | {"graphs": 1, "engine": "forward"}, tmp_path)
+    assert "size = 50" in caplog.text and 'engine = "dual"' in caplog.text

@@ -127,7 +127,7 @@ class _Watch:
         if left < math.inf:
             outlook = f"will take {'very roughly' if stalled else 'about'} {duration(left)}"
         else:
-            outlook = f"have no end in sight, as none has ended in {duration(quiet)}"
+            outlook = f"may take long: none has ended in the last {duration(quiet)}"
         self._warned = True
         logging.getLogger("votertheory").warning(
             "%s (%s) %s. %s", self._job.name, f"{expected:,}", outlook, self._job.advice

@@ -1,8 +1,10 @@
 """The unit of work and of storage: one method, or the simulation, at one point on one graph."""
 
+import logging
 import threading
 import time
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
 from functools import cache, cached_property
 from importlib.metadata import version
@@ -88,7 +90,7 @@ def _answer(piece: Piece, network: Network | None, threads: int) -> Answer:
         return {"failed": f"A worker has {code_version()}. Install {piece.code} there."}
     try:
         # Inside one task the others stay silent, and only the sweep itself should report.
-        with Progress("piece"):
+        with Progress("piece"), _warnings_about(piece.point):
             if piece.part == SIMULATION:
                 return _simulated(piece, network, threads)
             return _predicted(piece, network)
@@ -98,6 +100,24 @@ def _answer(piece: Piece, network: Network | None, threads: int) -> Answer:
         return {"failed": "There was not enough memory. Use fewer threads, or a smaller size."}
     except Exception as error:  # a fault at one point must not cost the others
         return {"failed": f"{type(error).__name__}: {error}"}
+
+
+@contextmanager
+def _warnings_about(point: Point) -> Iterator[None]:
+    """Name the point in this thread's warnings, which would otherwise come from nowhere."""
+    logger, thread = logging.getLogger("votertheory"), threading.get_ident()
+
+    def name_it(record: logging.LogRecord) -> bool:
+        if record.thread == thread:
+            where = ", ".join(f"{key} = {label!r}" for key, label in point.labels.items())
+            record.msg, record.args = f"At {where}: {in_study_terms(record.getMessage())}", ()
+        return True
+
+    logger.addFilter(name_it)
+    try:
+        yield
+    finally:
+        logger.removeFilter(name_it)
 
 
 def _problem(piece: Piece, network: Network | None) -> Problem:
