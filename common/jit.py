@@ -24,6 +24,11 @@ def jit(function: Callable[..., Any] | None = None, **options: Any) -> Any:
         return njit(**settings)(function)
 
 
+# Kernels allocate nothing, so they can do without numba's reference counts, which threads that
+# share an array would fight over.
+kernel = jit(_nrt=False)
+
+
 def part(function: Callable[..., Any] | None = None, **options: Any) -> Any:
     """Compile a function that allocates nothing, and that only compiled code calls.
 

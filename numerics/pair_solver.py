@@ -19,7 +19,7 @@ from scipy.linalg.lapack import dgetrf
 
 from ..common.arrays import Floats, Integers
 from ..common.errors import NotApplicable
-from ..common.jit import jit, part
+from ..common.jit import kernel, part
 from ..common.progress import Progress
 from ..theory.pair import pair_equation, phi, rho_kq
 from ..theory.symbols import k
@@ -87,7 +87,7 @@ def _dot(a: Floats, b: Floats, row: int) -> float:
 def _kernels(equation: int) -> tuple[Callable[..., Any], Callable[..., Any]]:
     """`equation` is a checksum. numba keys its disk cache on what a closure holds."""
 
-    @jit(fastmath=_FAST, _nrt=False)
+    @kernel(fastmath=_FAST)
     def linearise(arrays: _Arrays, h: float, m: float) -> None:
         """Fill `damping`, `own`, `other` and `schur` for a step of length h from `rho`."""
         _ = equation
@@ -115,7 +115,7 @@ def _kernels(equation: int) -> tuple[Callable[..., Any], Callable[..., Any]]:
                 schur[i, j] = -shares[i, j] * damping[i, j] * other[i, j]
             schur[i, i] += diagonal
 
-    @jit(fastmath=_FAST, _nrt=False)
+    @kernel(fastmath=_FAST)
     def advance(arrays: _Arrays, pivots: Integers, h: float, m: float) -> float:
         """Take the six stages, with `schur` factored. Return the largest relative error."""
         _ = equation

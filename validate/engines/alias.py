@@ -9,8 +9,8 @@ down to one draw in 2^64, more than any run can make.
 import numpy as np
 
 from ...common.arrays import Floats, Integers
-from ...common.jit import part
-from .machine import kernel, prefetch, split
+from ...common.jit import kernel, part
+from .machine import prefetch, split
 from .streams import scramble
 
 _ONE = np.uint64(1)

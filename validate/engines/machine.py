@@ -7,11 +7,6 @@ from llvmlite import ir
 from numba import extending, types
 from numpy.typing import DTypeLike, NDArray
 
-from ...common.jit import jit
-
-# Kernels allocate nothing, so they can do without numba's reference counts, which threads that
-# share an array would fight over.
-kernel = jit(_nrt=False)
 # Callers leave out an intrinsic's first argument, which no annotation can say.
 intrinsic: Any = extending.intrinsic
 

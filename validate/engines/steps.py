@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Integers
-from ...common.jit import part
+from ...common.jit import kernel, part
 from .alias import draw, foresee
-from .machine import claim, kernel
+from .machine import claim
 from .streams import STRIDE, draw_state, open_stream, scramble, uniform
 from .sumtree import add_up, assign, choose
 from .tables import LEAP_OVERHEAD, StepTables

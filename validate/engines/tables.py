@@ -6,9 +6,9 @@ import numpy as np
 
 from ...common.arrays import Floats, Integers
 from ...common.errors import NotApplicable
+from ...common.jit import kernel
 from ...numerics.rates import AnnealedRates, Rates
 from .alias import alias_table
-from .machine import kernel
 
 # Work is counted in plain steps. This is what a leap costs before it updates any sum tree.
 LEAP_OVERHEAD = 50.0

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...common.arrays import Floats, Integers
-from ...common.jit import part
+from ...common.jit import kernel, part
 from .alias import draw, foresee
-from .machine import claim, kernel, split
+from .machine import claim, split
 from .streams import STRIDE, draw_state, open_stream, scramble, uniform
 from .sumtree import add_up, assign, choose
 from .traps import Traps
